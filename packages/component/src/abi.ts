@@ -1,0 +1,198 @@
+/** The Canonical ABI's layout of a type: size, alignment and flattening, all from one routine. */
+import type { FunctionType, NumberType } from '@ingot/wasm';
+import type { FuncType, PrimitiveKind, ResourceType, ValType } from './types.js';
+
+export const maxFlatParams = 16;
+export const maxFlatResults = 1;
+
+/** What a type is once the specialized ones (tuple, enum, option, result, map) are spelt out. */
+export type Structure =
+  | { readonly kind: 'primitive'; readonly primitive: Exclude<PrimitiveKind, 'string'> }
+  | { readonly kind: 'string' }
+  | { readonly kind: 'list'; readonly element: ValType }
+  | { readonly kind: 'fixed-list'; readonly element: ValType; readonly length: number }
+  | { readonly kind: 'record'; readonly fields: readonly { readonly type: ValType; readonly offset: number }[] }
+  | {
+      readonly kind: 'variant';
+      readonly cases: readonly (ValType | undefined)[];
+      readonly tagSize: number;
+      readonly payloadOffset: number;
+    }
+  | { readonly kind: 'flags'; readonly count: number }
+  | { readonly kind: 'own' | 'borrow'; readonly resource: ResourceType };
+
+export interface Layout {
+  readonly structure: Structure;
+  readonly size: number;
+  readonly align: number;
+  /** Cut off after `maxFlatParams + 1` entries: a longer value always goes through memory. */
+  readonly flat: readonly NumberType[];
+  /** Whether a string or a list lies anywhere inside. */
+  readonly hasPointers: boolean;
+  readonly hasHandles: boolean;
+}
+
+const primitives: Record<Exclude<PrimitiveKind, 'string'>, [size: number, flat: NumberType]> = {
+  bool: [1, 'i32'],
+  s8: [1, 'i32'],
+  u8: [1, 'i32'],
+  s16: [2, 'i32'],
+  u16: [2, 'i32'],
+  s32: [4, 'i32'],
+  u32: [4, 'i32'],
+  s64: [8, 'i64'],
+  u64: [8, 'i64'],
+  f32: [4, 'f32'],
+  f64: [8, 'f64'],
+  char: [4, 'i32'],
+};
+
+const layouts = new WeakMap<ValType, Layout>();
+
+export function layoutOf(type: ValType): Layout {
+  let layout = layouts.get(type);
+  if (!layout) {
+    layout = computeLayout(type);
+    layouts.set(type, layout);
+  }
+  return layout;
+}
+
+export function tupleOf(elements: readonly ValType[]): ValType {
+  return { shape: { kind: 'tuple', elements } };
+}
+
+const alignUp = (offset: number, align: number): number => Math.ceil(offset / align) * align;
+const largest = (values: number[], least: number): number => values.reduce((a, b) => Math.max(a, b), least);
+const capped = (flat: NumberType[]): NumberType[] => flat.slice(0, maxFlatParams + 1);
+
+function scalar(structure: Structure, size: number, flat: NumberType = 'i32'): Layout {
+  return { structure, size, align: size, flat: [flat], hasPointers: false, hasHandles: 'resource' in structure };
+}
+
+function span(structure: Structure, hasHandles: boolean): Layout {
+  return { structure, size: 8, align: 4, flat: ['i32', 'i32'], hasPointers: true, hasHandles };
+}
+
+function contents(parts: readonly Layout[]): Pick<Layout, 'hasPointers' | 'hasHandles'> {
+  return { hasPointers: parts.some((part) => part.hasPointers), hasHandles: parts.some((part) => part.hasHandles) };
+}
+
+function record(types: readonly ValType[]): Layout {
+  const parts = types.map(layoutOf);
+  const align = largest(
+    parts.map((part) => part.align),
+    1,
+  );
+  let end = 0;
+  const fields = types.map((type, i) => {
+    const offset = alignUp(end, parts[i].align);
+    end = offset + parts[i].size;
+    return { type, offset };
+  });
+  const flat = capped(parts.flatMap((part) => part.flat));
+  return { structure: { kind: 'record', fields }, size: alignUp(end, align), align, flat, ...contents(parts) };
+}
+
+function join(a: NumberType, b: NumberType): NumberType {
+  return a === b ? a : a.endsWith('32') && b.endsWith('32') ? 'i32' : 'i64';
+}
+
+function variant(cases: readonly (ValType | undefined)[]): Layout {
+  const parts = cases.flatMap((type) => (type ? [layoutOf(type)] : []));
+  const tagSize = cases.length <= 2 ** 8 ? 1 : cases.length <= 2 ** 16 ? 2 : 4;
+  const align = largest(
+    parts.map((part) => part.align),
+    tagSize,
+  );
+  const payload: NumberType[] = [];
+  for (const part of parts) for (const [i, type] of part.flat.entries()) payload[i] = join(payload[i] ?? type, type);
+  return {
+    structure: { kind: 'variant', cases, tagSize, payloadOffset: align },
+    size: alignUp(
+      align +
+        largest(
+          parts.map((part) => part.size),
+          0,
+        ),
+      align,
+    ),
+    align,
+    flat: capped(['i32', ...payload]),
+    ...contents(parts),
+  };
+}
+
+function computeLayout({ shape }: ValType): Layout {
+  switch (shape.kind) {
+    case 'string':
+      return span({ kind: 'string' }, false);
+    case 'list':
+    case 'map': {
+      const element = shape.kind === 'map' ? tupleOf([shape.key, shape.value]) : shape.element;
+      return span({ kind: 'list', element }, layoutOf(element).hasHandles);
+    }
+    case 'fixed-list': {
+      const element = layoutOf(shape.element);
+      const flat = capped(
+        Array(Math.min(shape.length, maxFlatParams + 1))
+          .fill(element.flat)
+          .flat(),
+      );
+      return { ...element, structure: shape, size: element.size * shape.length, flat };
+    }
+    case 'record':
+      return record(shape.fields.map((field) => field.type));
+    case 'tuple':
+      return record(shape.elements);
+    case 'variant':
+      return variant(shape.cases.map((each) => each.type));
+    case 'enum':
+      return variant(shape.labels.map(() => undefined));
+    case 'option':
+      return variant([undefined, shape.element]);
+    case 'result':
+      return variant([shape.ok, shape.error]);
+    case 'flags': {
+      const count = shape.labels.length;
+      return scalar({ kind: 'flags', count }, count <= 8 ? 1 : count <= 16 ? 2 : 4);
+    }
+    case 'own':
+    case 'borrow':
+      return scalar(shape, 4);
+    default:
+      return scalar({ kind: 'primitive', primitive: shape.kind }, ...primitives[shape.kind]);
+  }
+}
+
+/** How a function's parameters or its result cross a boundary. */
+export interface Passage {
+  /** All the values, as one tuple. */
+  readonly type: ValType;
+  readonly layout: Layout;
+  /** Whether they go through memory rather than as core values. */
+  readonly spilled: boolean;
+}
+
+export function passagesOf({ params, result }: FuncType): { params: Passage; result: Passage } {
+  const passage = (types: ValType[], most: number): Passage => {
+    const type = tupleOf(types);
+    return { type, layout: layoutOf(type), spilled: layoutOf(type).flat.length > most };
+  };
+  return {
+    params: passage(
+      params.map((param) => param.type),
+      maxFlatParams,
+    ),
+    result: passage(result ? [result] : [], maxFlatResults),
+  };
+}
+
+export function coreSignature(type: FuncType, direction: 'lift' | 'lower'): FunctionType {
+  const { params, result } = passagesOf(type);
+  const flatParams: readonly NumberType[] = params.spilled ? ['i32'] : params.layout.flat;
+  if (!result.spilled) return { params: flatParams, results: result.layout.flat };
+  return direction === 'lift'
+    ? { params: flatParams, results: ['i32'] }
+    : { params: [...flatParams, 'i32'], results: [] };
+}

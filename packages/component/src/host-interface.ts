@@ -1,0 +1,132 @@
+/**
+ * The `ingot.interface` custom section: what a fused module's imports and exports were in WIT, and the canonical
+ * options that the host must use with each. It names memories and functions by their exports, so it stays
+ * true when a later stage renumbers them.
+ */
+import { IngotError } from '@ingot/diagnostics';
+import type { CustomSection, Module } from '@ingot/wasm';
+import { z } from 'zod';
+import {
+  type FuncType,
+  type FunctionShape,
+  mapFunction,
+  mapShape,
+  type ResourceType,
+  type StringEncoding,
+  type ValType,
+  type ValueShape,
+} from './types.js';
+
+export const interfaceSectionName = 'ingot.interface';
+const formatVersion = 1;
+
+interface Boundary<F> {
+  /** The name of the core import or export. */
+  readonly name: string;
+  readonly type: F;
+  readonly encoding: StringEncoding;
+  readonly memory?: string;
+  readonly realloc?: string;
+}
+
+export interface HostImport<F = FuncType> extends Boundary<F> {
+  readonly module: string;
+  /** The WIT function. It differs from `name` only where one function is imported with several sets of options. */
+  readonly function: string;
+}
+
+export interface HostExport<F = FuncType> extends Boundary<F> {
+  readonly postReturn?: string;
+}
+
+export interface HostInterface {
+  readonly imports: readonly HostImport[];
+  readonly exports: readonly HostExport[];
+}
+
+const index = z.int().nonnegative();
+const labelled = z.object({ label: z.string(), type: index });
+const valueShape: z.ZodType<ValueShape<number, number>> = z.union([
+  z.object({
+    kind: z.enum(['bool', 's8', 'u8', 's16', 'u16', 's32', 'u32', 's64', 'u64', 'f32', 'f64', 'char', 'string']),
+  }),
+  z.object({ kind: z.enum(['list', 'option']), element: index }),
+  z.object({ kind: z.literal('fixed-list'), element: index, length: index }),
+  z.object({ kind: z.literal('map'), key: index, value: index }),
+  z.object({ kind: z.literal('record'), fields: z.array(labelled) }),
+  z.object({ kind: z.literal('tuple'), elements: z.array(index) }),
+  z.object({ kind: z.literal('variant'), cases: z.array(labelled.partial({ type: true })) }),
+  z.object({ kind: z.enum(['enum', 'flags']), labels: z.array(z.string()) }),
+  z.object({ kind: z.literal('result'), ok: index.optional(), error: index.optional() }),
+  z.object({ kind: z.enum(['own', 'borrow']), resource: index }),
+]);
+const boundary = z.object({
+  name: z.string(),
+  type: z.object({ kind: z.literal('func'), params: z.array(labelled), result: index.optional() }),
+  encoding: z.enum(['utf8', 'utf16', 'latin1+utf16']),
+  memory: z.string().optional(),
+  realloc: z.string().optional(),
+});
+const stored = z.object({
+  version: z.literal(formatVersion),
+  resources: z.array(z.string()),
+  types: z.array(valueShape),
+  imports: z.array(boundary.extend({ module: z.string(), function: z.string() })),
+  exports: z.array(boundary.extend({ postReturn: z.string().optional() })),
+});
+
+/** JSON, with types in a table so that shared ones are written once. */
+export function encodeHostInterface(host: HostInterface): CustomSection {
+  const resources: ResourceType[] = [];
+  const types: ValueShape<number, number>[] = [];
+  const indices = new Map<ValType, number>();
+  const resourceIndex = (resource: ResourceType): number =>
+    resources.includes(resource) ? resources.indexOf(resource) : resources.push(resource) - 1;
+  const typeIndex = (type: ValType): number => {
+    const found = indices.get(type) ?? types.push(mapShape(type.shape, typeIndex, resourceIndex)) - 1;
+    indices.set(type, found);
+    return found;
+  };
+  const [imports, exports] = [host.imports, host.exports].map((entries) =>
+    entries.map((entry) => ({ ...entry, type: mapFunction(entry.type, typeIndex) })),
+  );
+  const json = JSON.stringify({
+    version: formatVersion,
+    resources: resources.map(({ name }) => name),
+    types,
+    imports,
+    exports,
+  });
+  return { name: interfaceSectionName, bytes: new TextEncoder().encode(json) };
+}
+
+export function decodeHostInterface(bytes: Uint8Array): HostInterface {
+  try {
+    const parsed = stored.parse(JSON.parse(new TextDecoder().decode(bytes)));
+    const earlier =
+      <T>(table: T[]) =>
+      (at: number): T => {
+        if (at >= table.length) throw new RangeError(`index ${at}`);
+        return table[at];
+      };
+    const resources = parsed.resources.map((name): ResourceType => ({ kind: 'resource', name }));
+    const types: ValType[] = [];
+    for (const shape of parsed.types) types.push({ shape: mapShape(shape, earlier(types), earlier(resources)) });
+    const resolve = <T extends { type: FunctionShape<number> }>(entry: T): Omit<T, 'type'> & { type: FuncType } => ({
+      ...entry,
+      type: mapFunction(entry.type, earlier(types)),
+    });
+    return { imports: parsed.imports.map(resolve), exports: parsed.exports.map(resolve) };
+  } catch (cause) {
+    throw new IngotError('malformed-input', `the ${interfaceSectionName} section is damaged, or from a later Ingot`, {
+      cause,
+      help: 'fuse the components again',
+    });
+  }
+}
+
+/** Undefined for a module that did not come from a component. */
+export function hostInterfaceOf(module: Module): HostInterface | undefined {
+  const section = module.customs.find(({ name }) => name === interfaceSectionName);
+  return section && decodeHostInterface(section.bytes);
+}

@@ -1,0 +1,54 @@
+import { type DiagnosticCode, diagnosticCodes, type ExitStatus } from './codes.js';
+import { printable } from './text.js';
+
+interface Details {
+  readonly notes?: readonly string[];
+  readonly help?: string;
+  readonly cause?: unknown;
+}
+
+/** A diagnostic: what is wrong, quoting the value, then what to do about it. */
+export class IngotError extends Error {
+  override readonly name = 'IngotError';
+  readonly code: DiagnosticCode;
+  readonly notes: readonly string[];
+  readonly help: string | undefined;
+
+  constructor(code: DiagnosticCode, message: string, details: Details = {}) {
+    super(message, { cause: details.cause });
+    this.code = code;
+    this.notes = details.notes ?? [];
+    this.help = details.help;
+  }
+
+  get exitStatus(): ExitStatus {
+    return diagnosticCodes[this.code];
+  }
+
+  /** The same diagnostic, said of a particular file or function. */
+  within(place: string): IngotError {
+    return new IngotError(this.code, `${place}: ${this.message}`, this);
+  }
+}
+
+export function unsupported(feature: string, help?: string): IngotError {
+  return new IngotError('unsupported-feature', `${feature} is not supported`, { help });
+}
+
+export function internalError(message: string, cause?: unknown): IngotError {
+  return new IngotError('internal', message, {
+    cause,
+    help: 'this is a fault in Ingot; please report it with the input that caused it',
+  });
+}
+
+/** Unwraps a value that an invariant guarantees. */
+export function required<T>(value: T | undefined | null, what: string): T {
+  if (value === undefined || value === null) throw internalError(`missing ${what}`);
+  return value;
+}
+
+export function formatDiagnostic(error: IngotError): string {
+  const details = [...error.notes, ...(error.help ? [`help: ${error.help}`] : [])];
+  return [`error[${error.code}]: ${error.message}`, ...details.map((line) => `  ${line}`)].map(printable).join('\n');
+}

@@ -1,0 +1,4 @@
+export * from './object.js';
+export { isElf, readElf } from './read.js';
+export { applyRelocation } from './relocate.js';
+export { writeElf } from './write.js';

@@ -1,0 +1,57 @@
+/** A 32-bit little-endian Arm ELF file, as the stages see it. */
+
+/** `zero` takes no room in the file. `note` and `attributes` are not loaded. */
+export type SectionKind = 'code' | 'constant' | 'data' | 'zero' | 'note' | 'attributes';
+
+/** The addend is in the bytes that are relocated, as the Arm ABI's REL sections have it. */
+export const RelocationType = { absolute32: 2, thumbCall: 10, thumbJump24: 30 } as const;
+
+export interface Relocation {
+  readonly offset: number;
+  readonly type: number;
+  readonly symbol: string;
+}
+
+export interface Section {
+  readonly name: string;
+  readonly kind: SectionKind;
+  readonly align: number;
+  readonly size: number;
+  readonly bytes: Uint8Array;
+  readonly relocations: readonly Relocation[];
+  /** In an executable: where it runs, and where its bytes are stored if that differs. */
+  readonly address?: number;
+  readonly loadAddress?: number;
+}
+
+export interface ElfSymbol {
+  readonly name: string;
+  /** An index into the file's sections; absent if the symbol is undefined. */
+  readonly section?: number | 'absolute';
+  /** Odd for a Thumb function. */
+  readonly value: number;
+  readonly size: number;
+  readonly type: 'none' | 'object' | 'function';
+  readonly binding: 'local' | 'global' | 'weak';
+}
+
+export interface ElfFile {
+  readonly sections: readonly Section[];
+  readonly symbols: readonly ElfSymbol[];
+  /** Present only in an executable. */
+  readonly entry?: number;
+  readonly floatAbi?: 'soft' | 'hard';
+}
+
+export function isLoaded({ kind }: Section): boolean {
+  return kind !== 'note' && kind !== 'attributes';
+}
+
+export function noteSection(name: string, contents: unknown): Section {
+  const bytes = new TextEncoder().encode(JSON.stringify(contents));
+  return { name, kind: 'note', align: 1, size: bytes.length, bytes, relocations: [] };
+}
+
+export function alignUp(value: number, align: number): number {
+  return Math.ceil(value / align) * align;
+}

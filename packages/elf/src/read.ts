@@ -1,0 +1,135 @@
+import { IngotError } from '@ingot/diagnostics';
+import {
+  absoluteSection,
+  armMachine,
+  FileType,
+  identification,
+  SectionFlag,
+  SectionType,
+  Size,
+  symbolBindings,
+  symbolTypes,
+} from './format.js';
+import type { ElfFile, ElfSymbol, Relocation, Section, SectionKind } from './object.js';
+
+export function isElf(bytes: Uint8Array): boolean {
+  return identification.slice(0, 4).every((byte, i) => bytes[i] === byte);
+}
+
+export function readElf(bytes: Uint8Array): ElfFile {
+  if (!isElf(bytes)) throw new IngotError('malformed-input', 'this is not an ELF file');
+  try {
+    return parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new IngotError('malformed-input', 'the ELF file is truncated or damaged', { cause });
+  }
+}
+
+interface Header {
+  readonly nameAt: number;
+  readonly type: number;
+  readonly flags: number;
+  readonly address: number;
+  readonly size: number;
+  readonly link: number;
+  readonly info: number;
+  readonly align: number;
+  readonly contents: Buffer;
+}
+
+function at<T>(table: readonly T[], index: number): T {
+  if (index >= table.length) throw new RangeError(`index ${index}`);
+  return table[index];
+}
+
+function readHeader(file: Buffer, position: number): Header {
+  const [nameAt, type, flags, address, offset, size, link, info, align] = Array.from({ length: 9 }, (_, i) =>
+    file.readUInt32LE(position + 4 * i),
+  );
+  const length = type === SectionType.noBits ? 0 : size;
+  if (offset + length > file.length || (align & (align - 1)) !== 0) throw new RangeError('section');
+  return {
+    nameAt,
+    type,
+    flags,
+    address,
+    size,
+    link,
+    info,
+    align: align || 1,
+    contents: file.subarray(offset, offset + length),
+  };
+}
+
+function kindOf({ type, flags }: Header): SectionKind | undefined {
+  if (type === SectionType.attributes) return 'attributes';
+  if (!(flags & SectionFlag.alloc)) return type === SectionType.bits ? 'note' : undefined;
+  if (type === SectionType.noBits) return 'zero';
+  return flags & SectionFlag.execute ? 'code' : flags & SectionFlag.write ? 'data' : 'constant';
+}
+
+function entries<T>({ contents }: Header, size: number, read: (entry: Buffer) => T): T[] {
+  return Array.from({ length: Math.floor(contents.length / size) }, (_, i) => read(contents.subarray(i * size)));
+}
+
+function stringAt({ contents }: Header, offset: number): string {
+  const end = contents.indexOf(0, offset);
+  if (end < 0) throw new RangeError('string');
+  return contents.toString('utf8', offset, end);
+}
+
+function parse(file: Buffer): ElfFile {
+  if (identification.some((byte, i) => file.readUInt8(i) !== byte) || file.readUInt16LE(18) !== armMachine) {
+    throw new IngotError('incompatible-object', 'this ELF file is not for 32-bit little-endian Arm');
+  }
+  const headers = Array.from({ length: file.readUInt16LE(48) }, (_, i) =>
+    readHeader(file, file.readUInt32LE(32) + i * Size.sectionHeader),
+  );
+  const kept = [...headers.keys()].filter((i) => kindOf(headers[i]));
+  const positions = new Map(kept.map((original, i) => [original, i]));
+
+  const table = headers.find(({ type }) => type === SectionType.symbols);
+  const symbols = !table
+    ? []
+    : entries(
+        table,
+        Size.symbol,
+        (entry): ElfSymbol => ({
+          name: stringAt(at(headers, table.link), entry.readUInt32LE(0)),
+          value: entry.readUInt32LE(4),
+          size: entry.readUInt32LE(8),
+          type: symbolTypes[entry[12] & 0xf] ?? 'none',
+          binding: symbolBindings[entry[12] >> 4] ?? 'global',
+          section: entry.readUInt16LE(14) === absoluteSection ? 'absolute' : positions.get(entry.readUInt16LE(14)),
+        }),
+      );
+  const relocations = new Map<number, Relocation[]>();
+  for (const header of headers.filter(({ type }) => type === SectionType.relocations)) {
+    const read = (entry: Buffer): Relocation => ({
+      offset: entry.readUInt32LE(0),
+      type: entry[4],
+      symbol: at(symbols, entry.readUInt32LE(4) >>> 8).name,
+    });
+    relocations.set(header.info, entries(header, Size.relocation, read));
+  }
+
+  const sections = kept.map((index): Section => {
+    const { nameAt, align, size, contents, address } = headers[index];
+    const name = stringAt(at(headers, file.readUInt16LE(50)), nameAt);
+    return {
+      name,
+      kind: kindOf(headers[index]) as SectionKind,
+      align,
+      size,
+      bytes: contents,
+      address,
+      relocations: relocations.get(index) ?? [],
+    };
+  });
+  return {
+    sections,
+    symbols: symbols.slice(1),
+    entry: file.readUInt16LE(16) === FileType.executable ? file.readUInt32LE(24) : undefined,
+  };
+}

@@ -1,0 +1,10 @@
+export { Dominators, reversePostorder, type Vertex } from './dominators.js';
+export * from './edit.js';
+export { buildFunction, opaqueFeature } from './from-wasm.js';
+export * from './graph.js';
+export { type Loop, Loops } from './loops.js';
+export { type Opcode, opcodes } from './opcodes.js';
+export { formatFunction } from './text.js';
+export { countUses, removeUnused, tidy } from './tidy.js';
+export { emitFunction } from './to-wasm/emit.js';
+export { verifyFunction } from './verify.js';

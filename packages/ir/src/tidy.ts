@@ -1,0 +1,76 @@
+import { reversePostorder } from './dominators.js';
+import type { Block, Func, Node } from './graph.js';
+
+/** Drops unreachable blocks, replaced nodes and phis of one value, and puts the blocks in reverse postorder. */
+export function tidy(func: Func): void {
+  for (const block of func.blocks) block.index = -1;
+  func.blocks = reversePostorder(func.entry);
+  for (const [index, block] of func.blocks.entries()) block.index = index;
+  for (const block of func.blocks) dropUnreachablePredecessors(block);
+  while (replaceTrivialPhis(func));
+
+  for (const block of func.blocks) {
+    const settle = (node: Node): boolean => {
+      if (node.replacement) return false;
+      node.block = block;
+      node.resolveArgs();
+      return true;
+    };
+    block.phis = block.phis.filter(settle);
+    block.nodes = block.nodes.filter(settle);
+    settle(block.exit);
+  }
+}
+
+function dropUnreachablePredecessors(block: Block): void {
+  const edges = block.predecessors;
+  if (edges.every(({ index }) => index >= 0)) return;
+  for (const phi of block.phis) phi.args = phi.args.filter((_, edge) => edges[edge].index >= 0);
+  block.predecessors = edges.filter(({ index }) => index >= 0);
+}
+
+function replaceTrivialPhis(func: Func): boolean {
+  let changed = false;
+  for (const block of func.blocks) {
+    for (const phi of block.phis) {
+      if (phi.replacement) continue;
+      phi.resolveArgs();
+      const first = phi.args.find((arg) => arg !== phi);
+      if (!phi.args.every((arg) => arg === phi || arg === first)) continue;
+      phi.replacement = first;
+      changed = true;
+    }
+  }
+  return changed;
+}
+
+/** Removes the nodes that neither matter in themselves nor feed one that does. Says whether there were any. */
+export function removeUnused(func: Func, matters: (node: Node) => boolean): boolean {
+  const used = new Uint8Array(func.nodeCount);
+  const work: Node[] = [];
+  const use = (node: Node): void => {
+    if (!used[node.id]) work.push(node);
+    used[node.id] = 1;
+  };
+  for (const block of func.blocks) {
+    for (const node of block.nodes) if (matters(node)) use(node);
+    use(block.exit);
+  }
+  for (const node of work) node.args.forEach(use);
+
+  let changed = false;
+  for (const block of func.blocks) {
+    const before = block.phis.length + block.nodes.length;
+    block.phis = block.phis.filter(({ id }) => used[id]);
+    block.nodes = block.nodes.filter(({ id }) => used[id]);
+    changed ||= block.phis.length + block.nodes.length < before;
+  }
+  return changed;
+}
+
+/** How often each node is an operand, by id. */
+export function countUses(func: Func): Uint32Array {
+  const counts = new Uint32Array(func.nodeCount);
+  for (const block of func.blocks) for (const node of block.all) for (const arg of node.args) counts[arg.id]++;
+  return counts;
+}

@@ -1,0 +1,47 @@
+import { internalError } from '@ingot/diagnostics';
+import { Dominators } from './dominators.js';
+import type { Block, Func, Node } from './graph.js';
+import { opcodes } from './opcodes.js';
+
+/** Checks the invariants of a tidy function, on which every pass and the prover rely. */
+export function verifyFunction(func: Func): void {
+  const fail = (problem: string): never => {
+    throw internalError(`broken SSA in ${func.name}: ${problem}`);
+  };
+  const dominators = new Dominators(func.blocks);
+  const defined = new Uint8Array(func.nodeCount);
+  const checkUse = (user: Node, arg: Node, at: Block): void => {
+    const available = arg.isFloating || (defined[arg.id] && arg.block && dominators.dominates(arg.block, at));
+    if (!available) fail(`${user.op} in b${at.index} uses a ${arg.op} that does not dominate it`);
+  };
+
+  if (func.entry.predecessors.length > 0) fail('the entry has a predecessor');
+  let unmatchedEdges = 0;
+  for (const block of func.blocks) {
+    const { successors, predecessors, exit } = block;
+    const wanted =
+      exit.op === 'switch' ? new Set(exit.imm.cases).size : exit.op === 'branch' ? 2 : exit.op === 'jump' ? 1 : 0;
+    if (successors.length !== wanted || new Set(successors).size !== wanted)
+      fail(`b${block.index} has the wrong successors`);
+    if (!predecessors.every((from) => from.successors.includes(block))) fail(`b${block.index} has a false predecessor`);
+    if (successors.some((to) => to.index <= block.index && !dominators.dominates(to, block)))
+      fail('the graph is irreducible');
+    unmatchedEdges += successors.length - new Set(predecessors).size;
+    for (const node of block.all) {
+      const { params } = opcodes[node.op];
+      if (params && (params.length !== node.args.length || params.some((type, i) => node.args[i].type !== type))) {
+        fail(`${node.op} has operands of the wrong type`);
+      }
+      if (node.op !== 'phi') for (const arg of node.args) checkUse(node, arg, block);
+      if (defined[node.id]++) fail(`a ${node.op} is placed twice`);
+    }
+  }
+  if (unmatchedEdges !== 0) fail('an edge is missing from its target');
+  for (const { phis, predecessors } of func.blocks) {
+    for (const phi of phis) {
+      if (phi.args.length !== predecessors.length || phi.args.some(({ type }) => type !== phi.type))
+        fail('a phi has the wrong operands');
+      for (const [edge, arg] of phi.args.entries()) checkUse(phi, arg, predecessors[edge]);
+    }
+  }
+}

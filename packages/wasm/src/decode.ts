@@ -1,0 +1,165 @@
+import { checkLimit } from '@ingot/diagnostics';
+import { instruction } from './instruction.js';
+import { decodeCode, readConstantExpression } from './instruction-codec.js';
+import {
+  type Body,
+  type DataSegment,
+  type ElementSegment,
+  emptyModule,
+  entitiesOf,
+  externKinds,
+  type Module,
+  type ValueType,
+} from './module.js';
+import { applyNames } from './names.js';
+import { operators } from './operators.js';
+import { Reader } from './reader.js';
+import { ElementFlag, preamble, Section } from './sections.js';
+import {
+  readExternType,
+  readFunctionType,
+  readGlobalType,
+  readMemoryType,
+  readReferenceType,
+  readTableType,
+  readTagType,
+  readValueType,
+} from './type-codec.js';
+
+const sectionOrder: readonly number[] = Object.values(Section);
+
+/** What must agree across sections. */
+interface Pending {
+  typeIndices: number[];
+  bodies: Body[];
+  dataCount?: number;
+}
+
+/** Reads a module's structure. Its code is read, like its typing, by `validateModule`. */
+export function decodeModule(bytes: Uint8Array): Module {
+  const reader = new Reader(bytes);
+  for (const [i, byte] of preamble.entries()) reader.expect(byte, i < 4 ? 'magic number' : 'module version');
+  const module = emptyModule();
+  const pending: Pending = { typeIndices: [], bodies: [] };
+  let lastRank = 0;
+  while (!reader.atEnd) {
+    const id = reader.byte();
+    const rank = sectionOrder.indexOf(id);
+    if (rank < 0) throw reader.malformed(`unknown section ${id}`);
+    if (id !== Section.custom && rank <= lastRank) throw reader.malformed(`section ${id} is repeated or out of order`);
+    lastRank = Math.max(lastRank, rank);
+    const contents = reader.sized();
+    readSection(id, contents, module, pending);
+    contents.finish(`section ${id}`);
+  }
+
+  const { typeIndices, bodies, dataCount } = pending;
+  if (typeIndices.length !== bodies.length) {
+    throw reader.malformed(`${typeIndices.length} functions are declared and ${bodies.length} have code`);
+  }
+  if (dataCount === undefined ? module.data.length > 0 && bodies.some(namesData) : dataCount !== module.data.length) {
+    throw reader.malformed('the data count section is missing or wrong');
+  }
+  for (const [i, typeIndex] of typeIndices.entries()) module.functions.push({ typeIndex, body: bodies[i] });
+  for (const { name, bytes } of module.customs) if (name === 'name') applyNames(module, bytes);
+  module.customs = module.customs.filter(({ name }) => name !== 'name');
+  return module;
+}
+
+/** Whether a body refers to a data segment, which obliges the module to count them ahead of the code. */
+export function namesData({ code }: Body): boolean {
+  const mayName = code.some((byte, i) => byte === 0xfc && (code[i + 1] & 0x7e) === 8);
+  return mayName && decodeCode(code).some(({ op }) => operators[op].spaces.includes('data'));
+}
+
+function readSection(id: number, reader: Reader, module: Module, pending: Pending): void {
+  switch (id) {
+    case Section.custom:
+      module.customs.push({ name: reader.name(), bytes: reader.rest() });
+      break;
+    case Section.type:
+      module.types = reader.vector(() => readFunctionType(reader));
+      break;
+    case Section.import:
+      reader.vector(() => {
+        const name = { module: reader.name(), name: reader.name() };
+        const { kind, entity } = readExternType(reader);
+        entitiesOf(module, kind).push({ ...entity, import: name });
+      });
+      break;
+    case Section.function:
+      pending.typeIndices = reader.vector(() => reader.u32());
+      break;
+    case Section.table:
+      reader.vector(() => module.tables.push(readTableType(reader)));
+      break;
+    case Section.memory:
+      reader.vector(() => module.memories.push(readMemoryType(reader)));
+      break;
+    case Section.tag:
+      reader.vector(() => module.tags.push(readTagType(reader)));
+      break;
+    case Section.global:
+      reader.vector(() => module.globals.push({ ...readGlobalType(reader), init: readConstantExpression(reader) }));
+      break;
+    case Section.export:
+      module.exports = reader.vector(() => ({
+        name: reader.name(),
+        kind: reader.choice(externKinds, 'export kind'),
+        index: reader.u32(),
+      }));
+      break;
+    case Section.start:
+      module.start = reader.u32();
+      break;
+    case Section.element:
+      module.elements = reader.vector(() => readElementSegment(reader));
+      break;
+    case Section.dataCount:
+      pending.dataCount = reader.u32();
+      break;
+    case Section.code:
+      pending.bodies = reader.vector(() => readBody(reader.sized()));
+      break;
+    case Section.data:
+      module.data = reader.vector(() => readDataSegment(reader));
+  }
+}
+
+function readElementSegment(reader: Reader): ElementSegment {
+  const flags = reader.u32();
+  if (flags > 7) throw reader.malformed('malformed element segment');
+  const explicit = (flags & ElementFlag.explicit) !== 0;
+  const typed = explicit || (flags & ElementFlag.inactive) !== 0;
+  const mode =
+    flags & ElementFlag.inactive
+      ? explicit
+        ? 'declared'
+        : 'passive'
+      : { index: explicit ? reader.u32() : 0, offset: readConstantExpression(reader) };
+  if (flags & ElementFlag.expressions) {
+    const type = typed ? readReferenceType(reader) : 'funcref';
+    return { mode, type, items: reader.vector(() => readConstantExpression(reader)) };
+  }
+  if (typed) reader.expect(0, 'element kind');
+  return { mode, type: 'funcref', items: reader.vector(() => [instruction('ref.func', { index: reader.u32() })]) };
+}
+
+function readDataSegment(reader: Reader): DataSegment {
+  const flags = reader.u32();
+  if (flags > 2) throw reader.malformed('malformed data segment');
+  const mode =
+    flags === 1 ? 'passive' : { index: flags === 2 ? reader.u32() : 0, offset: readConstantExpression(reader) };
+  return { mode, bytes: reader.sized().bytes };
+}
+
+function readBody(reader: Reader): Body {
+  const locals: ValueType[] = [];
+  reader.vector(() => {
+    const count = reader.u32();
+    checkLimit('locals in a function', locals.length + count);
+    const type = readValueType(reader);
+    for (let i = 0; i < count; i++) locals.push(type);
+  });
+  return { locals, code: reader.rest() };
+}

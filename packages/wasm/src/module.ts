@@ -1,0 +1,165 @@
+import type { Instruction } from './instruction.js';
+
+export type NumberType = 'i32' | 'i64' | 'f32' | 'f64';
+export type ReferenceType = 'funcref' | 'externref' | 'exnref';
+export type ValueType = NumberType | 'v128' | ReferenceType;
+
+export interface FunctionType {
+  readonly params: readonly ValueType[];
+  readonly results: readonly ValueType[];
+}
+
+export interface ImportName {
+  readonly module: string;
+  readonly name: string;
+}
+
+/** Imports are the leading entries of their index space, and have no definition. */
+interface Importable {
+  readonly import?: ImportName;
+  readonly name?: string;
+}
+
+/** Code stays encoded until a stage needs it, so that a large module costs little more than its bytes. */
+export interface Body {
+  readonly locals: readonly ValueType[];
+  readonly code: Uint8Array;
+}
+
+export interface Func extends Importable {
+  readonly typeIndex: number;
+  readonly body?: Body;
+}
+
+export interface Table extends Importable {
+  readonly element: ReferenceType;
+  readonly min: number;
+  readonly max?: number;
+}
+
+export interface Memory extends Importable {
+  readonly min: number;
+  readonly max?: number;
+  readonly pageSize: number;
+}
+
+export interface Global extends Importable {
+  readonly type: ValueType;
+  readonly mutable: boolean;
+  readonly init?: ConstantExpression;
+}
+
+export interface Tag extends Importable {
+  readonly typeIndex: number;
+}
+
+export type ExternKind = 'function' | 'table' | 'memory' | 'global' | 'tag';
+
+export interface Export {
+  readonly name: string;
+  readonly kind: ExternKind;
+  readonly index: number;
+}
+
+/** Without the closing `end`. */
+export type ConstantExpression = readonly Instruction[];
+
+export interface Placement {
+  /** The table or memory. */
+  readonly index: number;
+  readonly offset: ConstantExpression;
+}
+
+export interface ElementSegment {
+  readonly type: ReferenceType;
+  readonly items: readonly ConstantExpression[];
+  readonly mode: Placement | 'passive' | 'declared';
+}
+
+export interface DataSegment {
+  readonly bytes: Uint8Array;
+  readonly mode: Placement | 'passive';
+}
+
+export interface CustomSection {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface Module {
+  name?: string;
+  types: FunctionType[];
+  functions: Func[];
+  tables: Table[];
+  memories: Memory[];
+  globals: Global[];
+  tags: Tag[];
+  exports: Export[];
+  start?: number;
+  elements: ElementSegment[];
+  data: DataSegment[];
+  /** All but the name section, which is read into the entities it names. */
+  customs: CustomSection[];
+}
+
+export const defaultPageSize = 65536;
+export const externKinds: readonly ExternKind[] = ['function', 'table', 'memory', 'global', 'tag'];
+
+export function emptyModule(): Module {
+  return {
+    types: [],
+    functions: [],
+    tables: [],
+    memories: [],
+    globals: [],
+    tags: [],
+    exports: [],
+    elements: [],
+    data: [],
+    customs: [],
+  };
+}
+
+export type Entity = Func | Table | Memory | Global | Tag;
+
+export function entitiesOf(module: Module, kind: ExternKind): Entity[] {
+  const { functions, tables, memories, globals, tags } = module;
+  return { function: functions, table: tables, memory: memories, global: globals, tag: tags }[kind];
+}
+
+export function typeOfFunction(module: Module, index: number): FunctionType {
+  return module.types[module.functions[index].typeIndex];
+}
+
+export function functionName(module: Module, index: number): string {
+  const func = module.functions[index];
+  const exported = (): string | undefined =>
+    module.exports.find((entry) => entry.kind === 'function' && entry.index === index)?.name;
+  return func.name ?? func.import?.name ?? exported() ?? `func${index}`;
+}
+
+/** Also serves as the type's identity. */
+export function formatFunctionType(type: FunctionType): string {
+  return `(${type.params.join(', ')}) -> (${type.results.join(', ')})`;
+}
+
+export function sameTypes(a: readonly ValueType[], b: readonly ValueType[]): boolean {
+  return a.length === b.length && a.every((type, i) => type === b[i]);
+}
+
+/** The index of a type, which is added if the module lacks it. */
+export function internType(module: Module, type: FunctionType): number {
+  const found = module.types.findIndex(
+    (other) => sameTypes(other.params, type.params) && sameTypes(other.results, type.results),
+  );
+  return found >= 0 ? found : module.types.push(type) - 1;
+}
+
+export function isReference(type: ValueType): type is ReferenceType {
+  return type === 'funcref' || type === 'externref' || type === 'exnref';
+}
+
+/** A reference counts as one word. */
+export function bitWidth(type: ValueType): number {
+  return type === 'v128' ? 128 : type === 'i64' || type === 'f64' ? 64 : 32;
+}

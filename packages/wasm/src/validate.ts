@@ -1,0 +1,97 @@
+import { IngotError, quoted } from '@ingot/diagnostics';
+import { declaredFunctions } from './constants.js';
+import {
+  type ConstantExpression,
+  defaultPageSize,
+  type Memory,
+  type Module,
+  type Table,
+  typeOfFunction,
+  type ValueType,
+} from './module.js';
+import type { OperatorName } from './operators.js';
+import { CodeValidator, checkIndex, invalid } from './validate-code.js';
+
+const constantOperators = new Set<OperatorName>([
+  'i32.const',
+  'i64.const',
+  'f32.const',
+  'f64.const',
+  'v128.const',
+  'ref.null',
+  'ref.func',
+  'global.get',
+  'i32.add',
+  'i32.sub',
+  'i32.mul',
+  'i64.add',
+  'i64.sub',
+  'i64.mul',
+]);
+
+/** Throws a diagnostic that names the first fault of an invalid module. */
+export function validateModule(module: Module): void {
+  for (const { typeIndex } of [...module.functions, ...module.tags]) checkIndex(module, 'type', typeIndex);
+  if (module.tags.some(({ typeIndex }) => module.types[typeIndex].results.length > 0))
+    throw invalid('a tag has results');
+  for (const table of module.tables) checkLimits(table, 2 ** 32 - 1, 'table');
+  for (const memory of module.memories) {
+    if (memory.pageSize !== 1 && memory.pageSize !== defaultPageSize) throw invalid('a page size must be 1 or 65536');
+    checkLimits(memory, 2 ** 32 / memory.pageSize, 'memory');
+  }
+  validateExports(module);
+
+  const validator = new CodeValidator(module, declaredFunctions(module));
+  validateInitializers(module, validator);
+  for (const [index, { body, name }] of module.functions.entries()) {
+    try {
+      if (body) validator.validateBody(typeOfFunction(module, index), body);
+    } catch (error) {
+      throw error instanceof IngotError ? error.within(`function ${name === undefined ? index : quoted(name)}`) : error;
+    }
+  }
+}
+
+function checkLimits({ min, max = min }: Table | Memory, most: number, what: string): void {
+  if (min > max) throw invalid(`a ${what}'s minimum size, ${min}, is above its maximum, ${max}`);
+  if (max > most) throw invalid(`a ${what}'s size, ${max}, is above the limit of ${most}`);
+}
+
+function validateExports(module: Module): void {
+  const names = new Set<string>();
+  for (const { name, kind, index } of module.exports) {
+    checkIndex(module, kind, index);
+    if (names.has(name)) throw invalid(`duplicate export ${quoted(name)}`);
+    names.add(name);
+  }
+  if (module.start === undefined) return;
+  checkIndex(module, 'function', module.start);
+  const { params, results } = typeOfFunction(module, module.start);
+  if (params.length + results.length > 0) throw invalid('the start function has parameters or results');
+}
+
+function validateInitializers(module: Module, validator: CodeValidator): void {
+  const check = (expression: ConstantExpression, type: ValueType): void => {
+    for (const { op, index } of expression) {
+      if (!constantOperators.has(op)) throw invalid(`${op} is not allowed in a constant expression`);
+      if (op === 'global.get' && (!module.globals[index]?.import || module.globals[index].mutable)) {
+        throw invalid(`a constant expression reads global ${index}, which is not an immutable import`);
+      }
+    }
+    validator.validateExpression(expression, type);
+  };
+  for (const { init, type } of module.globals) if (init) check(init, type);
+  for (const { type, items, mode } of module.elements) {
+    for (const item of items) check(item, type);
+    if (typeof mode === 'string') continue;
+    checkIndex(module, 'table', mode.index);
+    if (module.tables[mode.index].element !== type)
+      throw invalid(`type mismatch: table ${mode.index} cannot hold ${type}`);
+    check(mode.offset, 'i32');
+  }
+  for (const { mode } of module.data) {
+    if (mode === 'passive') continue;
+    checkIndex(module, 'memory', mode.index);
+    check(mode.offset, 'i32');
+  }
+}
