@@ -1,0 +1,67 @@
+import { type Block, type Func, keepOnlyEdge, moveExit, removePredecessor, tidy } from '@ingot/ir';
+import type { Pass } from '../driver.js';
+
+/** Resolves constant branches, bypasses empty blocks, and merges a block with its only successor. */
+export const branches: Pass<unknown> = {
+  name: 'branches',
+  run(func) {
+    let changed = false;
+    for (const step of [simplifyExit, bypass, simplifyExit, absorbSuccessors]) {
+      if (func.blocks.filter((block) => step(func, block)).length === 0) continue;
+      changed = true;
+      tidy(func);
+    }
+    return changed;
+  },
+};
+
+function simplifyExit(func: Func, block: Block): boolean {
+  const { exit, successors } = block;
+  if (exit.op !== 'branch' && exit.op !== 'switch') return false;
+  const [operand] = exit.args;
+  if (operand.isConstant || successors.length === 1) {
+    const cases = exit.op === 'branch' ? [1, 0] : exit.imm.cases;
+    keepOnlyEdge(func, block, successors[cases[Math.min(Number(operand.imm.bits), cases.length - 1)]]);
+    return true;
+  }
+  const testsZero = operand.op === 'i32.ne' && operand.args[1].isConstant && operand.args[1].imm.bits === 0n;
+  if (exit.op === 'switch' || (operand.op !== 'i32.eqz' && !testsZero)) return false;
+  if (!testsZero) successors.reverse();
+  block.exit = func.node('branch', 'none', [operand.args[0]]);
+  block.exit.position = exit.position;
+  simplifyExit(func, block);
+  return true;
+}
+
+/** Sends the predecessors of a block that only jumps straight to its target. */
+function bypass(func: Func, block: Block): boolean {
+  const [target] = block.successors;
+  if (block.exit.op !== 'jump' || block.nodes.length + block.phis.length > 0 || target === block) return false;
+  const args = block.argsTo(target);
+  const moved = [...block.predecessors].filter((from) => {
+    const arm = from.successors.indexOf(block);
+    if (!from.successors.includes(target)) {
+      from.successors[arm] = target;
+      removePredecessor(block, from);
+      target.predecessors.push(from);
+      for (const [i, phi] of target.phis.entries()) phi.args.push(args[i]);
+      return true;
+    }
+    const pointless = from.exit.op === 'branch' && from.argsTo(target).every((arg, i) => arg === args[i]);
+    if (pointless) keepOnlyEdge(func, from, target);
+    return pointless;
+  });
+  return moved.length > 0;
+}
+
+function absorbSuccessors(_func: Func, block: Block): boolean {
+  let changed = false;
+  while (block.exit.op === 'jump' && block.successors[0]?.predecessors.length === 1) {
+    const [next] = block.successors;
+    for (const node of next.nodes) block.nodes.push(node);
+    block.cold ||= next.cold;
+    moveExit(next, block);
+    changed = true;
+  }
+  return changed;
+}

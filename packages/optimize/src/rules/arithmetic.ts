@@ -1,0 +1,18 @@
+export const arithmeticRules = [
+  '(add x 0) => x',
+  '(sub x #a) => (add x (sub 0 #a))',
+  '(sub x x) => 0',
+  '(add (add x #a) #b) => (add x (add #a #b))',
+  '(add (sub #a x) #b) => (sub (add #a #b) x)',
+  '(sub #a (add x #b)) => (sub (sub #a #b) x)',
+  '(sub #a (sub #b x)) => (add x (sub #a #b))',
+  '(add x (sub 0 y)) => (sub x y)',
+  '(sub x (sub 0 y)) => (add x y)',
+  '(sub (add x y) x) => y',
+  '(add (sub x y) y) => x',
+  '(mul x 0) => 0',
+  '(mul x -1) => (sub 0 x)',
+  '(mul x #a) => (shl x (ctz #a)) if (eq (popcnt #a) 1)',
+  '(div_u x 1) => x',
+  '(div_s x 1) => x',
+];

@@ -1,0 +1,1 @@
+export { type Comparison, proveEquivalent, type Verdict } from './equivalence.js';

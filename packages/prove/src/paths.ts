@@ -1,0 +1,138 @@
+/** Path conditions as shared lists of literals, so that two of them show at once where they part. */
+import type { Term, Terms } from '@ingot/smt';
+
+export class Path {
+  readonly parent: Path | undefined;
+  readonly literal: Term;
+  readonly depth: number;
+  /** What came of assuming each literal here, so that asking again gives the very same path. */
+  readonly extensions = new Map<Term, Path | undefined>();
+  /** A farther ancestor, spaced so that any ancestor is a logarithmic number of steps away. */
+  private readonly skip: Path;
+
+  constructor(literal: Term, parent?: Path) {
+    this.parent = parent;
+    this.literal = literal;
+    this.depth = parent ? parent.depth + 1 : 0;
+    const even = parent && parent.depth - parent.skip.depth === parent.skip.depth - parent.skip.skip.depth;
+    this.skip = even ? parent.skip.skip : (parent ?? this);
+  }
+
+  extends(ancestor: Path): boolean {
+    let path: Path = this;
+    while (path.depth > ancestor.depth) path = path.skip.depth >= ancestor.depth ? path.skip : (path.parent as Path);
+    return path === ancestor;
+  }
+
+  /** The newest `count` of them. */
+  literals(count: number): Term[] {
+    const found: Term[] = [];
+    for (let path: Path = this; path.parent && found.length < count; path = path.parent) found.push(path.literal);
+    return found;
+  }
+}
+
+/** Several mutually exclusive paths seen as one. */
+export interface Junction {
+  readonly path: Path;
+  /** The term that is `values[i]` on path number `i`. */
+  choose(values: readonly Term[]): Term;
+}
+
+interface Fork {
+  readonly condition: Term;
+  choose(values: readonly Term[]): Term;
+}
+
+const placesSearched = 8;
+
+export class Paths {
+  readonly root: Path;
+  private readonly terms: Terms;
+  private readonly places = new Map<Term, Path[]>();
+
+  constructor(terms: Terms) {
+    this.terms = terms;
+    this.root = new Path(terms.true);
+  }
+
+  private knows(path: Path, literal: Term): boolean {
+    return (
+      literal === this.terms.true ||
+      (this.places
+        .get(literal)
+        ?.slice(-placesSearched)
+        .some((place) => path.extends(place)) ??
+        false)
+    );
+  }
+
+  /** The path on which `literal` holds too, unless that is plainly impossible. */
+  assume(path: Path, literal: Term): Path | undefined {
+    if (!path.extensions.has(literal)) path.extensions.set(literal, this.extend(path, literal));
+    return path.extensions.get(literal);
+  }
+
+  private extend(path: Path, literal: Term): Path | undefined {
+    if (this.knows(path, literal)) return path;
+    if (this.knows(path, this.terms.not(literal))) return undefined;
+    const child = new Path(literal, path);
+    if (!this.places.get(literal)?.push(child)) this.places.set(literal, [child]);
+    return child;
+  }
+
+  /** What two paths share, and what each adds to it. */
+  divergence(first: Path, second: Path): { shared: Path; rests: [Term, Term] } {
+    const ends = [first, second];
+    const rests: [Term, Term] = [this.terms.true, this.terms.true];
+    while (ends[0] !== ends[1]) {
+      const side = ends[0].depth >= ends[1].depth ? 0 : 1;
+      rests[side] = this.terms.and(ends[side].literal, rests[side]);
+      ends[side] = ends[side].parent as Path;
+    }
+    return { shared: ends[0], rests };
+  }
+
+  /** Folds the tree that the paths span, from its leaves to their common ancestor. The order given does not matter. */
+  join(paths: readonly Path[]): Junction {
+    if (paths.length === 1) return { path: paths[0], choose: ([only]) => only };
+    const { terms } = this;
+    const byDepth = new Map<number, Map<Path, { literal: Term; fork: Fork }[]>>();
+    let open = 0;
+    const hang = (at: Path, literal: Term, fork: Fork): void => {
+      const level = byDepth.get(at.depth) ?? new Map();
+      byDepth.set(at.depth, level);
+      if (level.get(at)?.push({ literal, fork })) return;
+      level.set(at, [{ literal, fork }]);
+      open++;
+    };
+    for (const [i, path] of paths.entries())
+      hang(path, terms.true, { condition: terms.true, choose: (values) => values[i] });
+
+    for (let depth = paths.reduce((most, path) => Math.max(most, path.depth), 0); ; depth--) {
+      for (const [at, branches] of byDepth.get(depth) ?? []) {
+        const fork = this.combine(branches.sort((a, b) => b.literal.id - a.literal.id));
+        if (open-- === 1)
+          return { path: this.assume(at, fork.condition) ?? new Path(fork.condition, at), choose: fork.choose };
+        hang(at.parent as Path, at.literal, fork);
+      }
+    }
+  }
+
+  private combine(branches: readonly { literal: Term; fork: Fork }[]): Fork {
+    const { terms } = this;
+    const conditions = branches.map(({ literal, fork }) => terms.and(literal, fork.condition));
+    const condition = conditions.reduce((a, b) => terms.or(a, b));
+    if (branches.length === 1) return { condition, choose: branches[0].fork.choose };
+    // The two arms of one branch are told apart by its condition alone, as a `select` would do it.
+    const opposite = branches.length === 2 && terms.not(branches[0].literal) === branches[1].literal;
+    const guards = opposite ? branches.map(({ literal }) => literal) : conditions;
+    return {
+      condition,
+      choose: (values) =>
+        branches
+          .map(({ fork }) => fork.choose(values))
+          .reduceRight((otherwise, then, i) => terms.ite(guards[i], then, otherwise)),
+    };
+  }
+}
