@@ -1,0 +1,22 @@
+// What the back end supplies. Addresses are the device's own, and no access is checked, merged or dropped.
+
+export declare function load8(address: usize): u32;
+export declare function load16(address: usize): u32;
+export declare function load32(address: usize): u32;
+export declare function load64_aligned(address: usize): u64;
+export declare function store8(address: usize, value: u32): void;
+export declare function store32(address: usize, value: u32): void;
+export declare function store64(address: usize, value: u64): void;
+export declare function store64_aligned(address: usize, value: u64): void;
+
+/** Calls a guest's realloc. */
+export declare function call4(code: usize, a: u32, b: u32, c: u32, d: u32): u32;
+/** Calls `code`, having saved in two words at `context` how `unwind` can return from here. */
+export declare function guard(code: usize, context: usize): void;
+export declare function unwind(context: usize): void;
+
+export declare function semihost(operation: u32, argument: usize): i32;
+/** Waits until earlier writes to the processor's registers have taken effect. */
+export declare function barrier(): void;
+/** Sleeps until an interrupt. */
+export declare function wait(): void;

@@ -1,0 +1,9 @@
+// The runtime's RAM. Each name ends in its size in bytes.
+
+export declare function semihosting_block_32(): usize;
+export declare function trap_context_8(): usize;
+export declare function handle_kinds_32(): usize;
+export declare function handle_deadlines_256(): usize;
+export declare function scratch_8(): usize;
+export declare function big_numbers_720(): usize;
+export declare function input_buffer_256(): usize;

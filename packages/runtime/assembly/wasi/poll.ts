@@ -1,0 +1,50 @@
+// wasi:io/poll. Each pollable is a time at which it becomes ready.
+import { guestSpan, ingot_guest_allocate, ingot_guest_array } from '../caller';
+import { ingot_trap_value } from '../extern';
+import { load32, load64_aligned, store32, store64_aligned } from '../intrinsic';
+import { handle_deadlines_256 } from '../storage';
+import { now } from '../time';
+import { close, Kind, kindOf, open } from './handles';
+
+export function pollableAt(deadline: u64): u32 {
+  const handle = open(Kind.Pollable);
+  store64_aligned(handle_deadlines_256() + 8 * handle, deadline);
+  return handle;
+}
+
+function isReady(handle: u32, time: u64): bool {
+  kindOf(handle, Kind.Pollable);
+  return load64_aligned(handle_deadlines_256() + 8 * handle) <= time;
+}
+
+export function wasi_io_poll_0_2__method_pollable_ready(_caller: usize, pollable: u32): bool {
+  return isReady(pollable, now());
+}
+
+export function wasi_io_poll_0_2__method_pollable_block(_caller: usize, pollable: u32): void {
+  while (!isReady(pollable, now()));
+}
+
+export function wasi_io_poll_0_2__poll(caller: usize, list: u32, count: u32, result: u32): void {
+  const handles = ingot_guest_array(caller, list, count, 4, 4);
+  const area = guestSpan(caller, result, 8, 4);
+  if (count === 0) ingot_trap_value();
+  let ready: u32 = 0;
+  let time: u64 = 0;
+  while (ready === 0) {
+    time = now();
+    for (let i: u32 = 0; i < count; i++) ready += u32(isReady(load32(handles + 4 * i), time));
+  }
+  const pointer = ingot_guest_allocate(caller, 4, 4 * ready);
+  const indices = guestSpan(caller, pointer, 4 * ready, 4);
+  // realloc may have changed the list, so no more than was allocated is written, whatever it now says.
+  for (let i: u32 = 0, found: u32 = 0; i < count && found < ready; i++) {
+    if (isReady(load32(handles + 4 * i), time)) store32(indices + 4 * found++, i);
+  }
+  store32(area, pointer);
+  store32(area + 4, ready);
+}
+
+export function wasi_io_poll_0_2__resource_drop_pollable(_caller: usize, pollable: u32): void {
+  close(pollable, Kind.Pollable);
+}

@@ -1,0 +1,31 @@
+/** The runtime is written in AssemblyScript, in ../assembly, and the build compiles it to the module that is read here. */
+import { readFileSync } from 'node:fs';
+
+export function runtimeModule(): Uint8Array {
+  return readFileSync(new URL('./runtime.wasm', import.meta.url));
+}
+
+export function isRuntimeSymbol(exportName: string): boolean {
+  return /^(ingot|wasi)_/.test(exportName);
+}
+
+/** The traps that the runtime raises besides WebAssembly's own, by the end of their symbols. */
+export const hostTrapMessages: Readonly<Record<string, string>> = {
+  pointer: 'a pointer passed to or from the host is misaligned or out of bounds',
+  handle: 'unknown handle',
+  handles_full: 'too many open handles',
+  value: 'invalid value passed to the host',
+  entropy: 'no source of random bytes',
+  fault: 'hardware fault',
+};
+
+const neverOpened = [
+  /^wasi_filesystem_types_0_2__((method|resource_drop)_(descriptor|directory_entry_stream)|filesystem_error_code)/,
+  /^wasi_io_error_0_2__(method|resource_drop)_error/,
+  /^wasi_cli_terminal_(input|output)_0_2__resource_drop_/,
+];
+
+/** Whether an import takes a handle to a kind of resource that the runtime never makes, so that any call to it is a trap. */
+export function needsImpossibleHandle(symbol: string): boolean {
+  return neverOpened.some((pattern) => pattern.test(symbol));
+}

@@ -1,0 +1,104 @@
+import { type CallShape, type Func, type Immediates, type Node, type NodeType, type Opcode, opcodes } from '@ingot/ir';
+import type { Simplifier } from '@ingot/optimize';
+import type { TrapKind, ValueType } from '@ingot/wasm';
+
+/** A number stands for a constant of the type that its place calls for. */
+export type Operand = Node | number;
+
+export interface Access {
+  readonly region: string;
+  readonly offset?: number;
+  readonly bytes?: number;
+  readonly signed?: boolean;
+  /** As a power of two, what the address is known to be a multiple of. */
+  readonly align?: number;
+}
+
+/** Data that nothing writes. */
+export const constantRegion = 'constant';
+
+const naturalBytes = (type: NodeType): number => (type === 'i64' || type === 'f64' ? 8 : 4);
+
+/** Appends straight-line code to a list of nodes, simplifying as it goes. */
+export class Builder {
+  readonly func: Func;
+  nodes: Node[] = [];
+  /** Where in the wasm body the new nodes come from. */
+  position = 0;
+  private readonly simplifier: Simplifier;
+
+  constructor(func: Func, simplifier: Simplifier) {
+    this.func = func;
+    this.simplifier = simplifier;
+  }
+
+  value(operand: Operand, type: NodeType = 'i32'): Node {
+    return typeof operand === 'number' ? this.func.constant(type, operand) : operand;
+  }
+
+  /** An operation without immediates. One that the table gives no type has a word as its result. */
+  op(op: Opcode, ...operands: Operand[]): Node {
+    const { params, results } = opcodes[op];
+    const args = operands.map((operand, i) => this.value(operand, params?.[i]));
+    const first = this.nodes.length;
+    const node = this.simplifier.make(
+      this.func,
+      this.nodes,
+      op,
+      op === 'select' ? args[0].type : (results?.[0] ?? 'i32'),
+      args,
+    );
+    for (let i = first; i < this.nodes.length; i++) this.nodes[i].position = this.position;
+    return node;
+  }
+
+  /** Makes a node without placing it, as an exit must be made. */
+  detached(op: Opcode, type: NodeType, operands: readonly Operand[], imm?: Partial<Immediates>): Node {
+    const node = this.func.node(
+      op,
+      type,
+      operands.map((operand) => this.value(operand)),
+      imm,
+    );
+    node.position = this.position;
+    return node;
+  }
+
+  emit(op: Opcode, type: NodeType, operands: readonly Operand[], imm?: Partial<Immediates>): Node {
+    const node = this.detached(op, type, operands, imm);
+    this.nodes.push(node);
+    return node;
+  }
+
+  /** An operation with two words as its result. */
+  pair(op: Opcode, operands: readonly Operand[], imm?: Partial<Immediates>): [Node, Node] {
+    const tuple = this.emit(op, 'tuple', operands, imm);
+    return [this.emit('project', 'i32', [tuple], { index: 0 }), this.emit('project', 'i32', [tuple], { index: 1 })];
+  }
+
+  load(type: NodeType, address: Operand, access: Access): Node {
+    return this.emit('load', type, [address], { bytes: naturalBytes(type), ...access });
+  }
+
+  store(address: Operand, value: Operand, access: Access): void {
+    this.emit('store', 'none', [address, value], { bytes: naturalBytes(this.value(value).type), ...access });
+  }
+
+  trapIf(condition: Node, trap: TrapKind): void {
+    if (!condition.isConstant || condition.imm.bits !== 0n) this.emit('trap_if', 'none', [condition], { trap });
+  }
+
+  call(callee: Node, operands: readonly Operand[], call: CallShape): Node {
+    return this.emit('native_call', call.signature.results[0] ?? 'none', [callee, ...operands], { call });
+  }
+
+  /** Calls a function of the runtime, which writes only the given regions. */
+  helper(name: string, operands: readonly Operand[], results: readonly ValueType[], writes: readonly string[]): Node {
+    const params = operands.map((operand) => this.value(operand).type as ValueType);
+    return this.call(this.func.symbol(name), operands, {
+      signature: { params, results },
+      convention: 'helper',
+      writes: new Set(writes),
+    });
+  }
+}

@@ -1,0 +1,263 @@
+/**
+ * Where the parts of an instance live on the device. Each memory and changing table has a symbol of its own. Globals,
+ * sizes and other small things share one block of RAM, so that one address reaches them all. What nothing writes is
+ * a constant, or lies in flash. Data objects are made when they are first asked for, so unused ones never exist.
+ */
+import { formatBytes, IngotError, required } from '@ingot/diagnostics';
+import type { Node, NodeType } from '@ingot/ir';
+import {
+  activeSegments,
+  type ConstantExpression,
+  certainOffset,
+  constantValue,
+  type FunctionType,
+  formatFunctionType,
+  functionName,
+  type Instruction,
+  instruction,
+  isReference,
+  type Module,
+  typeOfFunction,
+  type ValueType,
+} from '@ingot/wasm';
+import { type Builder, constantRegion, type Operand } from '../builder.js';
+import type { Manifest } from '../manifest.js';
+import type { Address, DataObject } from '../program.js';
+import { identifier, SymbolNames, trapSymbol } from '../symbols.js';
+import { analyzeUsage, region, type Usage } from './usage.js';
+
+export const stateSymbol = 'state';
+export const wordShift = 2;
+
+/** Below 2 GiB, every valid address is also a non-negative signed number. */
+const largestRegion = 2 ** 31 - 1;
+/** How many words of flash may go on copies of a table, one for each type it is called with. */
+const typedTableBudget = 1024;
+
+/** A reference is a word. A function reference points to a record of a type number and a code address. */
+export const nativeType = <T extends NodeType>(type: T): T | 'i32' => (isReference(type as ValueType) ? 'i32' : type);
+export const recordField = { typeNumber: 0, code: 4 } as const;
+
+export class Instance {
+  readonly module: Module;
+  readonly usage: Usage;
+  readonly names = new SymbolNames();
+  readonly regions: Manifest['regions'] = [];
+  /** The offset of each slot of the state block, by region name. */
+  readonly slots = new Map<string, number>();
+  private stateSize = 0;
+  private readonly objects = new Map<string, DataObject>();
+  private readonly functionSymbols: string[];
+  private readonly typeNumbers = new Map<string, number>();
+  /** For each table that never changes, its contents. */
+  private readonly constantTables: (readonly Instruction[] | undefined)[];
+
+  constructor(module: Module) {
+    this.module = module;
+    this.usage = analyzeUsage(module);
+    this.functionSymbols = module.functions.map((_, index) =>
+      this.names.unique(`wasm_${identifier(functionName(module, index))}`),
+    );
+    this.constantTables = module.tables.map((_, index) => this.evaluateTable(index));
+    for (const [index, { min, max, pageSize }] of module.memories.entries()) {
+      this.addRegion(
+        'memory',
+        region.memory(index),
+        pageSize,
+        min,
+        this.isWritten(region.memorySize(index)) ? max : min,
+      );
+    }
+    for (const [index, { min, max }] of module.tables.entries()) {
+      if (this.constantTables[index]) continue;
+      this.addRegion(
+        'table',
+        region.table(index),
+        1 << wordShift,
+        min,
+        this.isWritten(region.tableSize(index)) ? max : min,
+      );
+    }
+  }
+
+  get data(): DataObject[] {
+    const state = { symbol: stateSymbol, align: 8, contents: this.stateSize };
+    return [...(this.stateSize > 0 ? [state] : []), ...this.objects.values()];
+  }
+
+  isWritten(name: string): boolean {
+    return this.usage.written.has(name);
+  }
+
+  /** The symbol of a data object, which `make` describes the first time. */
+  object(symbol: string, make: () => Omit<DataObject, 'symbol'>): string {
+    if (!this.objects.has(symbol)) this.objects.set(symbol, { symbol, ...make() });
+    return symbol;
+  }
+
+  private addRegion(
+    kind: 'memory' | 'table',
+    symbol: string,
+    unit: number,
+    min: number,
+    max = Number.POSITIVE_INFINITY,
+  ): void {
+    const size = min * unit;
+    if (size > largestRegion) {
+      throw new IngotError(
+        'memory-too-large',
+        `a ${kind} starts at ${formatBytes(size)}, and no Cortex-M has room for 2 GiB`,
+      );
+    }
+    const maxSize = Math.min(max, Math.floor(largestRegion / unit)) * unit;
+    this.regions.push({ kind, symbol, size, maxSize, unit, spare: `ingot_${symbol}_spare` });
+    this.object(symbol, () => ({ align: 16, contents: size, selfCleared: true }));
+  }
+
+  regionNamed(symbol: string): Manifest['regions'][number] {
+    return required(
+      this.regions.find((each) => each.symbol === symbol),
+      symbol,
+    );
+  }
+
+  slot(name: string, bytes = 4): number {
+    let offset = this.slots.get(name);
+    if (offset === undefined) {
+      offset = Math.ceil(this.stateSize / bytes) * bytes;
+      this.stateSize = offset + bytes;
+      this.slots.set(name, offset);
+    }
+    return offset;
+  }
+
+  read(b: Builder, name: string, type: NodeType = 'i32', within = name): Node {
+    return b.load(type, b.func.symbol(stateSymbol), {
+      region: within,
+      offset: this.slot(name, slotBytes(type)),
+      align: 2,
+    });
+  }
+
+  write(b: Builder, name: string, value: Operand, within = name): void {
+    b.store(b.func.symbol(stateSymbol), value, {
+      region: within,
+      offset: this.slot(name, slotBytes(b.value(value).type)),
+      align: 2,
+    });
+  }
+
+  /** In bytes. */
+  memorySize(b: Builder, index: number): Node {
+    const { min, pageSize } = this.module.memories[index];
+    return this.isWritten(region.memorySize(index)) ? this.read(b, region.memorySize(index)) : b.value(min * pageSize);
+  }
+
+  /** In elements. The slot holds bytes, as a memory's does. */
+  tableSize(b: Builder, index: number): Node {
+    const name = region.tableSize(index);
+    return this.isWritten(name)
+      ? b.op('i32.shr_u', this.read(b, name), wordShift)
+      : b.value(this.module.tables[index].min);
+  }
+
+  tableBase(b: Builder, index: number): { base: Node; region: string } {
+    const entries = this.constantTables[index];
+    if (entries)
+      this.object(region.table(index), () => ({ align: 4, contents: entries.map((entry) => this.word(entry)) }));
+    return { base: b.func.symbol(region.table(index)), region: entries ? constantRegion : region.table(index) };
+  }
+
+  constantTable(index: number): readonly Instruction[] | undefined {
+    return this.constantTables[index];
+  }
+
+  /** A constant table as code addresses for calls of one type, with a trap for every entry that such a call must not take. */
+  typedTable(index: number, type: FunctionType): string | undefined {
+    const entries = this.constantTables[index];
+    const copies = this.usage.calledTypes[index].size;
+    if (!entries || (copies > 3 && copies * entries.length > typedTableBudget)) return undefined;
+    return this.object(`table${index}_type${this.typeNumber(type)}`, () => ({
+      align: 4,
+      contents: entries.map((entry) => ({ symbol: this.callTarget(entry, type), offset: 0 })),
+    }));
+  }
+
+  callTarget({ op, index }: Instruction, type: FunctionType): string {
+    if (op !== 'ref.func') return trapSymbol('null-element');
+    return this.typeNumber(typeOfFunction(this.module, index)) === this.typeNumber(type)
+      ? this.functionSymbol(index)
+      : trapSymbol('signature');
+  }
+
+  typeNumber(type: FunctionType): number {
+    const key = formatFunctionType(type);
+    if (!this.typeNumbers.has(key)) this.typeNumbers.set(key, this.typeNumbers.size);
+    return this.typeNumbers.get(key) ?? 0;
+  }
+
+  /** For an import, this is the thunk that stands for it in tables. */
+  functionSymbol(index: number): string {
+    return this.functionSymbols[index];
+  }
+
+  evaluate(expression: ConstantExpression): Instruction {
+    return required(constantValue(this.module, expression), 'value of a constant expression');
+  }
+
+  /** A reference as it is stored. */
+  word({ op, index }: Instruction): number | Address {
+    if (op !== 'ref.func') return 0;
+    const symbol = this.object(`${this.functionSymbol(index)}.ref`, () => ({
+      align: 4,
+      contents: [
+        this.typeNumber(typeOfFunction(this.module, index)),
+        { symbol: this.functionSymbol(index), offset: 0 },
+      ],
+    }));
+    return { symbol, offset: 0 };
+  }
+
+  constant(b: Builder, value: Instruction, type: ValueType): Node {
+    if (!isReference(type)) return b.func.constant(type, value.bits);
+    const word = this.word(value);
+    return typeof word === 'number' ? b.value(word) : b.func.symbol(word.symbol);
+  }
+
+  /** A segment's contents in flash. */
+  segment(space: 'data' | 'element', index: number): string {
+    return this.object(`${space}${index}`, () => ({
+      align: 4,
+      contents:
+        space === 'data'
+          ? this.module.data[index].bytes
+          : this.module.elements[index].items.map((item) => this.word(this.evaluate(item))),
+    }));
+  }
+
+  /** How long a segment is once the instance has been made. */
+  initialLength(space: 'data' | 'element', index: number): number {
+    const segment = space === 'data' ? this.module.data[index] : this.module.elements[index];
+    return segment.mode !== 'passive' ? 0 : 'bytes' in segment ? segment.bytes.length : segment.items.length;
+  }
+
+  private evaluateTable(index: number): Instruction[] | undefined {
+    const { module } = this;
+    const segments = activeSegments(module).filter(
+      ({ target, placement }) => target === 'table' && placement.index === index,
+    );
+    const filled = segments.reduce((total, { length }) => total + length, 0);
+    const mostlyEmpty = module.tables[index].min > 2 * filled + 64;
+    if (this.isWritten(region.table(index)) || mostlyEmpty) return undefined;
+    const entries: Instruction[] = Array(module.tables[index].min).fill(nullReference);
+    for (const segment of segments) {
+      const offset = certainOffset(module, segment);
+      if (offset === undefined) break;
+      for (const [i, item] of module.elements[segment.index].items.entries()) entries[offset + i] = this.evaluate(item);
+    }
+    return entries;
+  }
+}
+
+const nullReference = instruction('ref.null');
+const slotBytes = (type: NodeType): number => (type === 'i64' || type === 'f64' ? 8 : 4);

@@ -1,0 +1,15 @@
+import { Func, type Node, tidy } from '@ingot/ir';
+import type { FunctionType } from '@ingot/wasm';
+import { Builder } from '../builder.js';
+import { simplifier } from '../passes/rules.js';
+
+/** A function of one block. `write` gives the value to return, if there is one. */
+export function synthesize(name: string, type: FunctionType, write: (b: Builder, params: Node[]) => Node[]): Func {
+  const func = new Func(name, type);
+  const block = func.block();
+  const b = new Builder(func, simplifier);
+  block.exit = b.detached('return', 'none', write(b, func.params));
+  block.nodes = b.nodes;
+  tidy(func);
+  return func;
+}

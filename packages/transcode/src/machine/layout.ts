@@ -1,0 +1,40 @@
+import { type Loop, Loops } from '@ingot/ir';
+import type { MachineBlock } from './code.js';
+
+/** Orders blocks so that each loop is in one piece, likely edges fall through, and cold code comes last. */
+export function layOutBlocks<Op>(blocks: readonly MachineBlock<Op>[]): MachineBlock<Op>[] {
+  type Block = MachineBlock<Op>;
+  const loops = new Loops(blocks);
+  const waitingFor = blocks.map(
+    (block) => block.predecessors.filter((from) => from.index < block.index && (!from.cold || block.cold)).length,
+  );
+  const placed = new Set<Block>();
+  const order: Block[] = [];
+
+  const placeRegion = (members: readonly Block[], region: Loop<Block> | undefined): void => {
+    const belongs = (block: Block): boolean =>
+      !placed.has(block) && !block.cold && (!region || loops.contains(region, block));
+    for (const first of members) {
+      for (let next: Block | undefined = first; next && belongs(next); ) {
+        const inner = loops.headedBy(next);
+        if (inner && inner !== region) placeRegion(inner.blocks, inner);
+        else place(next);
+        const ready: Block[] = order[order.length - 1].successors.filter(
+          (to) => belongs(to) && waitingFor[to.index] === 0,
+        );
+        next = ready.reduce(
+          (best: Block | undefined, to) => (!best || to.frequency > best.frequency * 1.01 ? to : best),
+          undefined,
+        );
+      }
+    }
+  };
+  const place = (block: Block): void => {
+    placed.add(block);
+    order.push(block);
+    for (const to of block.successors) if (to.index > block.index) waitingFor[to.index]--;
+  };
+
+  placeRegion(blocks, undefined);
+  return [...order, ...blocks.filter((block) => !placed.has(block))];
+}

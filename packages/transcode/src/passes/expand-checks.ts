@@ -1,0 +1,31 @@
+import type { Pass } from '@ingot/optimize';
+import { Builder } from '../builder.js';
+import type { NativeContext } from './context.js';
+import { simplifier } from './rules.js';
+
+/** Turns each bounds check that is left into one comparison of the pointer with a limit. */
+export const expandChecks: Pass<NativeContext> = {
+  name: 'expand-checks',
+  run(func, { instance }) {
+    const b = new Builder(func, simplifier);
+    for (const block of func.blocks) {
+      b.nodes = [];
+      for (const node of block.nodes) {
+        if (node.op !== 'check_bounds') {
+          b.nodes.push(node);
+          continue;
+        }
+        b.position = node.position;
+        const { index, offset: extent } = node.imm;
+        const { min, pageSize } = instance.module.memories[index];
+        const [pointer] = node.args;
+        if (pointer.isConstant && Number(pointer.imm.bits) + extent <= min * pageSize) continue;
+        const size = instance.memorySize(b, index);
+        if (extent > min * pageSize) b.trapIf(b.op('i32.lt_u', size, Math.min(extent, 2 ** 31)), 'memory');
+        b.trapIf(b.op('i32.gt_u', pointer, b.op('i32.sub', size, extent)), 'memory');
+      }
+      block.nodes = b.nodes;
+    }
+    return true;
+  },
+};

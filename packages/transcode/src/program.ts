@@ -1,0 +1,53 @@
+/** A module once nothing of WebAssembly's instance is left in it: functions over native addresses, and plain data. */
+import type { CallShape, Func } from '@ingot/ir';
+import type { Goal, PassControls } from '@ingot/optimize';
+import type { Manifest } from './manifest.js';
+import type { Machine, TranscodeOptions } from './options.js';
+
+export interface NativeFunction {
+  readonly symbol: string;
+  readonly exported: boolean;
+  readonly convention: CallShape['convention'];
+  readonly func: Func;
+}
+
+export interface Address {
+  readonly symbol: string;
+  readonly offset: number;
+}
+
+export interface DataObject {
+  readonly symbol: string;
+  readonly exported?: boolean;
+  readonly align: number;
+  /** Constant bytes, constant words, or so many bytes of RAM. */
+  readonly contents: Uint8Array | readonly (number | Address)[] | number;
+  /** RAM that the program clears for itself, so that start-up code need not. */
+  readonly selfCleared?: boolean;
+}
+
+export interface Program {
+  readonly functions: readonly NativeFunction[];
+  readonly data: readonly DataObject[];
+  /** Symbols that count as zero if the link does not define them. */
+  readonly weakSymbols: readonly string[];
+  readonly manifest: Omit<Manifest, 'version' | 'machine' | 'stack'>;
+}
+
+export interface TargetSettings extends PassControls {
+  readonly machine: Machine;
+  readonly goal: Goal;
+}
+
+export interface TargetOutput {
+  readonly bytes: Uint8Array;
+  readonly codeBytes: number;
+}
+
+/** One folder behind one interface. */
+export interface Target {
+  readonly passNames: readonly string[];
+  /** Fills in the defaults, and refuses what the target does not have. */
+  resolveMachine(options: TranscodeOptions): Machine;
+  compile(program: Program, settings: TargetSettings): TargetOutput;
+}

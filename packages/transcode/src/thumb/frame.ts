@@ -1,0 +1,118 @@
+/**
+ * A function's stack frame. From the top down: the caller's arguments, the saved core registers, the saved float
+ * registers, the spill slots, and the arguments of its own calls. The stack is 8-byte aligned at every call.
+ */
+import { registersPerFile } from '../machine/code.js';
+import type { Fpu } from '../options.js';
+import { loadConstant } from './constants.js';
+import { asm, isImmediate } from './instructions.js';
+import { code, type Item } from './items.js';
+import { lr, pc, singlesPerRegister, sp } from './registers.js';
+import type { Selected } from './select/select.js';
+
+const firstSavedSingle = 16;
+const calleeSavedCore = 0x0ff0;
+
+export class Frame {
+  /** All the stack that it takes. */
+  readonly size: number;
+  private readonly func: Selected;
+  private readonly savedCore: number;
+  private readonly savedSingles: number;
+  private readonly localBytes: number;
+  private readonly usesFloats: boolean;
+
+  constructor(func: Selected, spillBytes: number, fpu: Fpu, reserveLink: boolean) {
+    const instructions = func.blocks.flatMap((block) => block.instructions);
+    const written = new Set(
+      instructions.flatMap(({ defRegisters, before, after }) => [
+        ...defRegisters,
+        ...[...before, ...after].flatMap(({ to }) => (to.kind === 'register' ? [to.register] : [])),
+      ]),
+    );
+    const calls = instructions.some(({ constraints }) => constraints.clobbers);
+    const savesAll = instructions.some(({ op }) => op.name === 'guard');
+    const core = [...written].reduce(
+      (mask, register) => (register < registersPerFile ? mask | (1 << register) : mask),
+      savesAll ? -1 : 0,
+    );
+    const singles =
+      savesAll && fpu !== 'none' ? 32 : (Math.max(0, ...written) + 1 - registersPerFile) * singlesPerRegister(fpu);
+
+    this.func = func;
+    this.usesFloats = singles > 0;
+    this.savedSingles = 2 * Math.ceil(Math.max(singles - firstSavedSingle, 0) / 2);
+    // Saving lr too is free once anything is pushed, and lets the pop return.
+    let saved = (core & calleeSavedCore) | (calls || reserveLink || core & (calleeSavedCore | (1 << lr)) ? 1 << lr : 0);
+    let locals = Math.ceil((spillBytes + func.outgoingBytes) / 4) * 4;
+    if (calls && (4 * countBits(saved) + locals) % 8 !== 0) {
+      const filler =
+        locals > 0
+          ? undefined
+          : [4, 5, 6, 7, 8, 9, 10, 11].find(
+              (register) => !(saved & (1 << register)) && (register < 8 || saved & 0xf00),
+            );
+      if (filler === undefined) locals += 4;
+      else saved |= 1 << filler;
+    }
+    this.savedCore = saved;
+    this.localBytes = locals;
+    this.size = 4 * (countBits(saved) + this.savedSingles) + locals;
+  }
+
+  /** Whether some offset in it is beyond what a load can add to the stack pointer. */
+  get needsScratch(): boolean {
+    return this.size + this.func.incomingBytes > (this.usesFloats ? 1020 : 4092);
+  }
+
+  slotOffset(slot: number): number {
+    return this.func.outgoingBytes + slot;
+  }
+
+  paramOffset(offset: number): number {
+    return this.size + offset;
+  }
+
+  /** A load or store at an offset from the stack pointer. */
+  access(name: 'ldr' | 'str' | 'vldr' | 'vstr', register: number, offset: number, double = false): Item[] {
+    const transfer = (base: number, imm: number): Item =>
+      code(
+        name.endsWith('ldr')
+          ? asm(name, [register], [base], { imm, double })
+          : asm(name, [], [register, base], { imm, double }),
+      );
+    if (offset < (name[0] === 'v' ? 1024 : 4096)) return [transfer(sp, offset)];
+    return [loadConstant(lr, offset), code(asm('add', [lr], [lr, sp])), transfer(lr, 0)];
+  }
+
+  private moveStack(name: 'add' | 'sub'): Item[] {
+    const imm = this.localBytes;
+    if (imm === 0) return [];
+    return imm < 4096 || isImmediate(imm)
+      ? [code(asm(name, [sp], [sp], { imm }))]
+      : [loadConstant(lr, imm), code(asm(name, [sp], [sp, lr]))];
+  }
+
+  private floats(name: 'vpush' | 'vpop'): Item[] {
+    return this.savedSingles > 0 ? [code(asm(name, [], [], { imm: firstSavedSingle, imm2: this.savedSingles }))] : [];
+  }
+
+  prologue(): Item[] {
+    return [
+      ...(this.savedCore ? [code(asm('push', [], [], { imm: this.savedCore }))] : []),
+      ...this.floats('vpush'),
+      ...this.moveStack('sub'),
+    ];
+  }
+
+  /** With `returns` false it leaves the return address in lr, for a tail call. */
+  epilogue(returns: boolean): Item[] {
+    const popped = returns ? this.savedCore ^ (1 << lr) ^ (1 << pc) : this.savedCore;
+    const last = this.savedCore ? [asm('pop', [], [], { imm: popped })] : returns ? [asm('bx', [], [lr])] : [];
+    return [...this.moveStack('add'), ...this.floats('vpop'), ...last.map(code)];
+  }
+}
+
+function countBits(mask: number): number {
+  return mask === 0 ? 0 : 1 + countBits(mask & (mask - 1));
+}

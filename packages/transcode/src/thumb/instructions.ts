@@ -1,0 +1,153 @@
+/** Thumb-2 operations, as selection makes them and as the assembler takes them. */
+import type { TrapKind } from '@ingot/wasm';
+
+/** In encoding order, so that a condition's opposite differs from it in the lowest bit. */
+export const conditions = ['eq', 'ne', 'hs', 'lo', 'mi', 'pl', 'vs', 'vc', 'hi', 'ls', 'ge', 'lt', 'gt', 'le'] as const;
+export type Condition = (typeof conditions)[number];
+
+export function opposite(condition: Condition): Condition {
+  return conditions[conditions.indexOf(condition) ^ 1];
+}
+
+export type ShiftKind = 'lsl' | 'lsr' | 'asr' | 'ror';
+
+export interface Shift {
+  readonly kind: ShiftKind;
+  readonly amount: number;
+}
+
+export type DataOperation =
+  | 'and'
+  | 'bic'
+  | 'orr'
+  | 'orn'
+  | 'eor'
+  | 'add'
+  | 'adc'
+  | 'sub'
+  | 'sbc'
+  | 'rsb'
+  | 'mov'
+  | 'mvn'
+  | 'cmp'
+  | 'cmn'
+  | 'tst'
+  | 'teq';
+export type Multiply = 'mul' | 'mla' | 'mls' | 'smull' | 'umull' | 'smlal' | 'umlal' | 'sdiv' | 'udiv';
+export type BitOperation =
+  'clz' | 'rbit' | 'rev' | 'sxtb' | 'sxth' | 'uxtb' | 'uxth' | 'ubfx' | 'sbfx' | 'bfi' | 'bfc' | 'movw' | 'movt';
+export type Transfer = 'ldr' | 'ldrb' | 'ldrsb' | 'ldrh' | 'ldrsh' | 'str' | 'strb' | 'strh';
+export type FloatOperation =
+  | 'vadd'
+  | 'vsub'
+  | 'vmul'
+  | 'vdiv'
+  | 'vmla'
+  | 'vmls'
+  | 'vabs'
+  | 'vneg'
+  | 'vsqrt'
+  | 'vrintn'
+  | 'vrintp'
+  | 'vrintm'
+  | 'vrintz'
+  | 'vmov'
+  | 'vmov_from_core'
+  | 'vmov_to_core'
+  | 'vcmp'
+  | 'vmrs'
+  | 'vldr'
+  | 'vstr'
+  | 'vpush'
+  | 'vpop'
+  | 'vcvt_precision'
+  | 'vcvt_from_s'
+  | 'vcvt_from_u'
+  | 'vcvt_to_s'
+  | 'vcvt_to_u';
+export type SystemOperation =
+  'push' | 'pop' | 'ldrd' | 'strd' | 'bx' | 'blx' | 'bkpt' | 'dsb' | 'isb' | 'wfi' | 'tbb' | 'tbh';
+
+/** Each is one real instruction whose bytes depend on nothing else. */
+export type Mnemonic =
+  DataOperation | ShiftKind | Multiply | BitOperation | Transfer | FloatOperation | SystemOperation;
+
+/** What stands for a choice or a sequence until registers and the frame are known. */
+export type Pseudo =
+  | 'constant'
+  | 'float_constant'
+  | 'choose'
+  | 'stack_param'
+  | 'stack_arg'
+  | 'set_high_single'
+  | 'get_high_single'
+  | 'entry'
+  | 'call'
+  | 'tail_call'
+  | 'return'
+  | 'jump'
+  | 'branch'
+  | 'switch'
+  | 'trap'
+  | 'trap_if'
+  | 'guard'
+  | 'unwind';
+
+export interface Modifiers {
+  readonly condition?: Condition;
+  readonly setsFlags?: boolean;
+  /** The last operand, an address's offset, a bit field's position, or a set of registers. */
+  readonly imm?: number;
+  /** A bit field's width, a constant's high word, or what `choose` gives when its condition fails. */
+  readonly imm2?: number;
+  /** Applies to the last register operand. */
+  readonly shift?: Shift;
+  /** `register` adds an index register. `pre` and `post` add `imm` to the base register itself. */
+  readonly mode?: 'register' | 'pre' | 'post';
+  /** Whether a float operation works on, or for `vcvt_precision` makes, a double. */
+  readonly double?: boolean;
+}
+
+export interface Operation extends Modifiers {
+  readonly name: Mnemonic | Pseudo;
+  readonly symbol?: string;
+  readonly trap?: TrapKind;
+  readonly cases?: readonly number[];
+}
+
+/**
+ * An instruction with its registers, in assembly order. Operands that a result is tied to come last and are ignored.
+ * A float register is given by the number of its first S register.
+ */
+export interface Asm extends Modifiers {
+  readonly name: Mnemonic;
+  readonly defs: readonly number[];
+  readonly uses: readonly number[];
+}
+
+export function asm(name: Mnemonic, defs: readonly number[], uses: readonly number[], modifiers?: Modifiers): Asm {
+  return { ...modifiers, name, defs, uses };
+}
+
+/** The 12-bit field for a data-processing immediate, if the value has one. */
+export function modifiedImmediate(signed: number): number | undefined {
+  const value = signed >>> 0;
+  const [low, second] = [value & 0xff, (value >>> 8) & 0xff];
+  if (value === low) return low;
+  if (value === low * 0x00010001) return 0x100 | low;
+  if (value === second * 0x01000100) return 0x200 | second;
+  if (value === low * 0x01010101) return 0x300 | low;
+  const shift = 24 - Math.clz32(value);
+  return ((value >>> shift) << shift) >>> 0 === value ? ((32 - shift) << 7) | ((value >>> shift) & 0x7f) : undefined;
+}
+
+export const isImmediate = (value: number): boolean => modifiedImmediate(value) !== undefined;
+
+/** The 8-bit field of `vmov` for a float with these words, if it has one. A single has only `high`. */
+export function floatImmediate(high: number, low: number | undefined): number | undefined {
+  const [repeated, fractionShift] = low === undefined ? [5, 19] : [8, 16];
+  const exponent = (high >>> (30 - repeated)) & (2 ** (repeated + 1) - 1);
+  const fits =
+    !low && (high & (2 ** fractionShift - 1)) === 0 && (exponent === 2 ** repeated || exponent === 2 ** repeated - 1);
+  return fits ? ((high >>> 24) & 0x80) | ((high >>> fractionShift) & 0x7f) : undefined;
+}

@@ -1,0 +1,139 @@
+/**
+ * Places what must lie within reach of the code that uses it: literal pools, and the calls that trap branches go to.
+ * Both go after an instruction that never falls through where there is one in time. A pool that cannot wait is jumped over.
+ */
+import type { TrapKind } from '@ingot/wasm';
+import { trapSymbol } from '../symbols.js';
+import { type Item, isBarrier, Label, type Word } from './items.js';
+import { flagLiveness } from './peephole.js';
+import {
+  branchPiece,
+  callPiece,
+  codePiece,
+  labelPiece,
+  literalPiece,
+  type Piece,
+  tablePiece,
+  wordPiece,
+} from './pieces.js';
+
+const reach = { narrowLiteral: 1020, floatLiteral: 1020, wideLiteral: 4092, narrowBranch: 240 };
+/** A trap's call takes four bytes, and each branch that it keeps narrow saves two. */
+const branchesWorthAStub = 3;
+
+interface TrapBranch {
+  /** Where it is likely to end up. */
+  readonly at: number;
+  label?: Label;
+}
+
+export function placeIslands(items: readonly Item[]): Piece[] {
+  return new Islands().run(items);
+}
+
+class Islands {
+  private readonly pieces: Piece[] = [];
+  /** The offset so far if every piece took its longest form, and if each took its shortest. */
+  private longest = 0;
+  private shortest = 0;
+  private readonly pool = new Map<string, { words: readonly Word[]; label: Label }>();
+  private poolBytes = 0;
+  private poolDeadline = Number.POSITIVE_INFINITY;
+  private poolOpened = 0;
+  private readonly waiting = new Map<TrapKind, TrapBranch[]>();
+  private readonly stubs = new Map<TrapKind, { at: number; label: Label }>();
+
+  run(items: readonly Item[]): Piece[] {
+    const live = flagLiveness(items);
+    const barriers = items.map(isBarrier);
+    for (const [i, item] of items.entries()) {
+      const size = item.kind === 'table' ? 8 + 6 * item.targets.length : 32;
+      if (this.longest + size + this.poolBytes + 16 > this.poolDeadline) this.jumpOverPool();
+      this.add(this.pieceFor(item, !live[i]));
+      if (!barriers[i] && i + 1 < items.length) continue;
+      const isLast = i + 1 === items.length;
+      this.placeStubs(isLast);
+      if (isLast || this.shortest + this.poolBytes - this.poolOpened > 0.6 * reach.narrowLiteral) this.placePool();
+    }
+    return this.pieces;
+  }
+
+  private add(piece: Piece): void {
+    this.pieces.push(piece);
+    this.shortest += piece.forms[0].size;
+    this.longest += piece.forms[piece.forms.length - 1].size;
+  }
+
+  private pieceFor(item: Item, flagsDead: boolean): Piece {
+    switch (item.kind) {
+      case 'label':
+        return labelPiece(item.label);
+      case 'code':
+        return codePiece([item.asm], flagsDead);
+      case 'sequence':
+        return codePiece(item.asms, false);
+      case 'call':
+        return callPiece(item.symbol, item.links);
+      case 'table':
+        return tablePiece(item.index, item.targets, item.far);
+      case 'literal':
+        return literalPiece(item.register, item.float, item.words.length > 1, this.literal(item.words, item.float));
+      case 'branch': {
+        const { target } = item;
+        return branchPiece(item, typeof target === 'string' ? this.trapLabel(target) : () => target);
+      }
+    }
+  }
+
+  private literal(words: readonly Word[], float: boolean): Label {
+    const key = JSON.stringify(words);
+    const entry = this.pool.get(key) ?? { words, label: new Label() };
+    if (this.pool.size === 0) this.poolOpened = this.shortest;
+    if (!this.pool.has(key)) this.poolBytes += 4 * words.length;
+    this.pool.set(key, entry);
+    this.poolDeadline = Math.min(this.poolDeadline, this.longest + (float ? reach.floatLiteral : reach.wideLiteral));
+    return entry.label;
+  }
+
+  private placePool(): void {
+    for (const { words, label } of this.pool.values())
+      for (const [i, word] of words.entries()) this.add(wordPiece(word, i === 0 ? label : undefined));
+    this.longest += 2;
+    this.pool.clear();
+    this.poolBytes = 0;
+    this.poolDeadline = Number.POSITIVE_INFINITY;
+  }
+
+  private jumpOverPool(): void {
+    const after = new Label();
+    this.add(branchPiece({}, () => after));
+    this.placePool();
+    this.placeStubs(false);
+    this.add(labelPiece(after));
+  }
+
+  private trapLabel(kind: TrapKind): () => Label {
+    const behind = this.stubs.get(kind);
+    const branch: TrapBranch = {
+      at: this.shortest,
+      label: behind && this.shortest - behind.at < reach.narrowBranch ? behind.label : undefined,
+    };
+    if (!branch.label && !this.waiting.get(kind)?.push(branch)) this.waiting.set(kind, [branch]);
+    return () => branch.label ?? (this.stubs.get(kind)?.label as Label);
+  }
+
+  private placeStubs(isLast: boolean): void {
+    for (const [kind, branches] of this.waiting) {
+      const near = branches
+        .slice(-branchesWorthAStub)
+        .filter(({ at }) => this.shortest - at < reach.narrowBranch).length;
+      const isFirst = !this.stubs.has(kind);
+      if (near < (isFirst ? 1 : branchesWorthAStub) && !(isLast && isFirst)) continue;
+      const label = new Label();
+      this.stubs.set(kind, { at: this.shortest, label });
+      this.add({ ...callPiece(trapSymbol(kind), true), label });
+      for (const branch of branches) branch.label = label;
+      this.waiting.delete(kind);
+    }
+  }
+}

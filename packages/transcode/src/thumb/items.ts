@@ -1,0 +1,52 @@
+/** A function's code in its final order, with registers chosen but before sizes and distances are known. */
+import type { TrapKind } from '@ingot/wasm';
+import type { Asm, Condition } from './instructions.js';
+
+export class Label {
+  offset = 0;
+}
+
+export interface Word {
+  readonly value: number;
+  /** If present, the word is this symbol's address plus `value`. */
+  readonly symbol?: string;
+}
+
+export interface Branch {
+  readonly kind: 'branch';
+  readonly target: Label | TrapKind;
+  readonly condition?: Condition;
+  /** If present, the branch compares this register with zero for itself. */
+  readonly tests?: number;
+}
+
+export type Item =
+  | { readonly kind: 'code'; readonly asm: Asm }
+  /** Instructions that nothing may come between. If they are conditional, they are one IT block. */
+  | { readonly kind: 'sequence'; readonly asms: readonly Asm[] }
+  | { readonly kind: 'label'; readonly label: Label }
+  | Branch
+  /** A float register is given as in `Asm`. */
+  | { readonly kind: 'literal'; readonly register: number; readonly float: boolean; readonly words: readonly Word[] }
+  | { readonly kind: 'call'; readonly symbol: string; readonly links: boolean; readonly returns: boolean }
+  /** A `far` table may use lr. */
+  | { readonly kind: 'table'; readonly index: number; readonly targets: readonly Label[]; readonly far: boolean };
+
+export const code = (asm: Asm): Item => ({ kind: 'code', asm });
+
+/** Whether control never runs on into the next item. */
+export function isBarrier(item: Item): boolean {
+  switch (item.kind) {
+    case 'branch':
+      return item.condition === undefined;
+    case 'call':
+      return !item.returns;
+    case 'code':
+      return (
+        !item.asm.condition &&
+        (item.asm.name === 'bx' || (item.asm.name === 'pop' && ((item.asm.imm ?? 0) & 0x8000) !== 0))
+      );
+    default:
+      return item.kind === 'table';
+  }
+}

@@ -1,0 +1,153 @@
+/** Turns allocated code into a flat list of real instructions: transfers, pseudo-operations and the frame are spelt out. */
+import { required } from '@ingot/diagnostics';
+import { type Instruction, type MachineBlock, registersPerFile, type Transfer } from '../machine/code.js';
+import { layOutBlocks } from '../machine/layout.js';
+import type { Fpu } from '../options.js';
+import { stackLimitSymbol, trapSymbol } from '../symbols.js';
+import { loadConstant, loadFloat, moveImmediate } from './constants.js';
+import type { Frame } from './frame.js';
+import { asm, type Condition, type Mnemonic, type Operation, opposite } from './instructions.js';
+import { code, type Item, Label } from './items.js';
+import { ip, pc, singlesPerRegister, sp } from './registers.js';
+import type { Selected } from './select/select.js';
+import { expandSwitch } from './switches.js';
+
+type Block = MachineBlock<Operation>;
+
+export function linearize(func: Selected, frame: Frame, fpu: Fpu, checksStack: boolean): Item[] {
+  return new Linearizer(func, frame, fpu).run(checksStack);
+}
+
+function isEmpty({ index, opening, instructions: [first] }: Block): boolean {
+  return index > 0 && opening.length === 0 && first.op.name === 'jump' && first.before.length === 0;
+}
+
+class Linearizer {
+  private readonly func: Selected;
+  private readonly frame: Frame;
+  private readonly fpu: Fpu;
+  private readonly labels: Label[];
+  /** For each block, the first with code that it leads to. */
+  private readonly destinations: Block[];
+
+  constructor(func: Selected, frame: Frame, fpu: Fpu) {
+    this.func = func;
+    this.frame = frame;
+    this.fpu = fpu;
+    this.labels = func.blocks.map(() => new Label());
+    this.destinations = [...func.blocks];
+    const isHeader = (block: Block): boolean => block.predecessors.some(({ index }) => index >= block.index);
+    for (const block of func.blocks.toReversed()) {
+      if (isEmpty(block) && !isHeader(block))
+        this.destinations[block.index] = this.destinations[block.successors[0].index];
+    }
+  }
+
+  run(checksStack: boolean): Item[] {
+    const items: Item[] = checksStack
+      ? [
+          loadConstant(ip, 0, stackLimitSymbol),
+          code(asm('cmp', [], [sp, ip])),
+          { kind: 'branch', target: 'stack', condition: 'lo' },
+        ]
+      : [];
+    const append = (more: readonly Item[]): void => {
+      for (const item of more) items.push(item);
+    };
+    const transfers = (list: readonly Transfer[]): Item[] => list.flatMap((transfer) => this.transfer(transfer));
+    for (const block of layOutBlocks(this.func.blocks).filter((each) => this.destinations[each.index] === each)) {
+      append([{ kind: 'label', label: this.labels[block.index] }, ...transfers(block.opening)]);
+      for (const instruction of block.instructions) {
+        append(transfers(instruction.before));
+        append(this.expand(instruction, block));
+        append(transfers(instruction.after));
+      }
+    }
+    return items;
+  }
+
+  /** The number that the encoder knows a register by. */
+  private number(register: number): number {
+    return register < registersPerFile ? register : (register - registersPerFile) * singlesPerRegister(this.fpu);
+  }
+
+  private transfer({ from, to }: Transfer): Item[] {
+    const register = to.kind === 'register' ? to.register : from.kind === 'register' ? from.register : 0;
+    const [isFloat, number, double] = [register >= registersPerFile, this.number(register), this.fpu === 'double'];
+    if (to.kind === 'slot')
+      return this.frame.access(isFloat ? 'vstr' : 'str', number, this.frame.slotOffset(to.offset), double);
+    if (from.kind === 'slot')
+      return this.frame.access(isFloat ? 'vldr' : 'ldr', number, this.frame.slotOffset(from.offset), double);
+    if (from.kind === 'register')
+      return [code(asm(isFloat ? 'vmov' : 'mov', [number], [this.number(from.register)], { double }))];
+    const recipe = required(this.func.values[from.value].recipe, 'recipe');
+    if (recipe.name === 'stack_param') return this.frame.access('ldr', number, this.frame.paramOffset(recipe.imm ?? 0));
+    return [isFloat ? loadFloat(number, recipe) : loadConstant(number, recipe.imm ?? 0, recipe.symbol)];
+  }
+
+  private expand({ op, defRegisters, useRegisters }: Instruction<Operation>, block: Block): Item[] {
+    const [defs, uses] = [defRegisters, useRegisters].map((registers) =>
+      registers.map((register) => this.number(register)),
+    );
+    const { name, condition, symbol, imm = 0, imm2 = 0, trap = 'unreachable', cases = [] } = op;
+    const target = (arm: number): Label => this.labels[this.destinations[block.successors[arm].index].index];
+    const moveIf = (value: number, when: Condition | undefined): Item =>
+      code(required(moveImmediate(defs[0], value, when), 'immediate'));
+    const transferControl = (links: boolean): Item =>
+      symbol ? { kind: 'call', symbol, links, returns: links } : code(asm(links ? 'blx' : 'bx', [], [ip]));
+    switch (name) {
+      case 'entry':
+        return this.frame.prologue();
+      case 'return':
+        return this.frame.epilogue(true);
+      case 'call':
+        return [transferControl(true)];
+      case 'tail_call':
+        return [...this.frame.epilogue(false), transferControl(false)];
+      case 'stack_arg':
+        return this.frame.access('str', uses[0], imm);
+      case 'constant':
+        return [moveIf(imm, condition)];
+      case 'choose':
+        return [moveIf(imm, condition), moveIf(imm2, condition && opposite(condition))];
+      case 'set_high_single':
+        return [code(asm('vmov', [defs[0] + 1], [uses[0]]))];
+      case 'get_high_single':
+        return [code(asm('vmov', defs, [uses[0] + 1]))];
+      case 'jump':
+        return [{ kind: 'branch', target: target(0) }];
+      case 'branch':
+        return [
+          { kind: 'branch', target: target(0), condition },
+          { kind: 'branch', target: target(1) },
+        ];
+      case 'switch':
+        return expandSwitch(uses[0], cases.map(target));
+      case 'trap_if':
+        return [{ kind: 'branch', target: trap, condition }];
+      case 'trap':
+        return [{ kind: 'call', symbol: trapSymbol(trap), links: true, returns: false }];
+      case 'guard':
+        // Records the stack pointer, and the Thumb address after the call: pc reads 6 bytes short of it.
+        return [
+          {
+            kind: 'sequence',
+            asms: [
+              asm('mov', [2], [sp]),
+              asm('mov', [3], [pc]),
+              asm('add', [3], [3], { imm: 7, setsFlags: true }),
+              asm('str', [], [2, 1]),
+              asm('str', [], [3, 1], { imm: 4 }),
+              asm('blx', [], [0]),
+            ],
+          },
+        ];
+      case 'unwind':
+        return [asm('ldr', [1], [0], { imm: 4 }), asm('ldr', [0], [0]), asm('mov', [sp], [0]), asm('bx', [], [1])].map(
+          code,
+        );
+      default:
+        return [code({ ...op, name: name as Mnemonic, defs, uses })];
+    }
+  }
+}

@@ -1,0 +1,179 @@
+/** Improvements that need the final registers and order. Flags are never live at a label or across a call. */
+import { type Asm, asm, type Condition, isImmediate, opposite } from './instructions.js';
+import { type Branch, code, type Item, type Label } from './items.js';
+import { sp } from './registers.js';
+
+const flagSetters = new Set([
+  'and',
+  'bic',
+  'orr',
+  'orn',
+  'eor',
+  'add',
+  'adc',
+  'sub',
+  'sbc',
+  'rsb',
+  'mov',
+  'mvn',
+  'lsl',
+  'lsr',
+  'asr',
+  'ror',
+]);
+const comparisons = new Set(['cmp', 'cmn', 'tst', 'teq', 'vmrs']);
+/** A comparison with zero, as a test of the N and Z flags that any arithmetic leaves. */
+const zeroTests: Partial<Record<Condition, Condition>> = { eq: 'eq', ne: 'ne', lt: 'mi', ge: 'pl' };
+const flagSearchDistance = 6;
+
+export const writesFlags = ({ name, setsFlags }: Asm): boolean => setsFlags === true || comparisons.has(name);
+export const readsFlags = ({ name, condition }: Asm): boolean =>
+  condition !== undefined || name === 'adc' || name === 'sbc';
+
+/** For each item, whether something after it reads the flags as it leaves them. */
+export function flagLiveness(items: readonly Item[]): boolean[] {
+  const liveAfter: boolean[] = new Array(items.length);
+  for (let i = items.length - 1, live = false; i >= 0; i--) {
+    const item = items[i];
+    liveAfter[i] = live;
+    if (item.kind === 'code') live = readsFlags(item.asm) || (live && !writesFlags(item.asm));
+    else if (item.kind === 'branch') live = item.condition !== undefined && item.tests === undefined;
+    else if (item.kind === 'sequence') live = readsFlags(item.asms[0]);
+    else live &&= item.kind === 'literal';
+  }
+  return liveAfter;
+}
+
+export function improve(items: readonly Item[]): Item[] {
+  return groupConditionals(foldZeroTests(pairStackAccesses(straighten(items))));
+}
+
+/** Drops a branch to the next item, and turns a branch over a branch into one. */
+function straighten(items: readonly Item[]): Item[] {
+  const result: Item[] = [];
+  const branchAt = (back: number): Branch | undefined => {
+    const item = result.at(-back);
+    return item?.kind === 'branch' ? item : undefined;
+  };
+  const arriveAt = (label: Label): void => {
+    const [last, before] = [branchAt(1), branchAt(2)];
+    if (last?.target === label) {
+      result.pop();
+      arriveAt(label);
+    } else if (last && !last.condition && before?.condition && before.target === label) {
+      result.splice(-2, 2, { ...last, condition: opposite(before.condition) });
+    }
+  };
+  for (const item of items) {
+    if (item.kind === 'label') arriveAt(item.label);
+    result.push(item);
+  }
+  return result;
+}
+
+/** Two neighbouring words of the frame move in one instruction. The stack pointer is always aligned. */
+function pairStackAccesses(items: readonly Item[]): Item[] {
+  const result: Item[] = [];
+  const frameAccess = (item: Item | undefined): { name: string; register: number; offset: number } | undefined => {
+    if (item?.kind !== 'code') return undefined;
+    const { name, defs, uses, imm = 0 } = item.asm;
+    const [register, base] = [...defs, ...uses];
+    return (name === 'ldr' || name === 'str') && base === sp && imm <= 1020
+      ? { name, register, offset: imm }
+      : undefined;
+  };
+  for (const item of items) {
+    const [a, b] = [frameAccess(result.at(-1)), frameAccess(item)];
+    if (
+      !a ||
+      !b ||
+      a.name !== b.name ||
+      Math.abs(a.offset - b.offset) !== 4 ||
+      (a.name === 'ldr' && a.register === b.register)
+    ) {
+      result.push(item);
+      continue;
+    }
+    const registers = a.offset < b.offset ? [a.register, b.register] : [b.register, a.register];
+    const imm = Math.min(a.offset, b.offset);
+    result[result.length - 1] = code(
+      a.name === 'ldr' ? asm('ldrd', registers, [sp], { imm }) : asm('strd', [], [...registers, sp], { imm }),
+    );
+  }
+  return result;
+}
+
+/** A comparison with zero goes, if the instruction that made the value can set the flags or a branch can test it. */
+function foldZeroTests(given: readonly Item[]): Item[] {
+  const items: (Item | undefined)[] = [...given];
+  const live = flagLiveness(given);
+  for (const [i, item] of given.entries()) {
+    if (item.kind !== 'code' || item.asm.name !== 'cmp' || item.asm.imm !== 0 || item.asm.condition) continue;
+    const [register] = item.asm.uses;
+    const readers: number[] = [];
+    for (let k = i; live[k]; k++) if (conditionOf(given[k + 1])) readers.push(k + 1);
+    const tests = readers.map((k) => zeroTests[conditionOf(given[k]) as Condition]);
+    const isPlain = (reader: Item): boolean => reader.kind !== 'code' || !writesFlags(reader.asm);
+    if (readers.length === 0 || tests.includes(undefined) || !readers.every((k) => isPlain(given[k]))) continue;
+
+    const maker = findMaker(items, i, register, live);
+    const first = given[i + 1];
+    const canTest =
+      first.kind === 'branch' && readers.length === 1 && register < 8 && (tests[0] === 'eq' || tests[0] === 'ne');
+    if (maker) {
+      items[maker.at] = code({ ...maker.asm, setsFlags: true });
+      for (const [n, k] of readers.entries()) items[k] = withCondition(given[k], tests[n]);
+    } else if (canTest) {
+      items[i + 1] = { ...first, tests: register };
+    }
+    if (maker || canTest) items[i] = undefined;
+  }
+  return items.filter((item) => item !== undefined);
+}
+
+function conditionOf(item: Item): Condition | undefined {
+  return item.kind === 'code' ? item.asm.condition : item.kind === 'branch' ? item.condition : undefined;
+}
+
+function withCondition(item: Item, condition: Condition | undefined): Item {
+  return item.kind === 'code'
+    ? code({ ...item.asm, condition })
+    : item.kind === 'branch'
+      ? { ...item, condition }
+      : item;
+}
+
+function findMaker(
+  items: readonly (Item | undefined)[],
+  compareAt: number,
+  register: number,
+  live: readonly boolean[],
+): { at: number; asm: Asm } | undefined {
+  for (let at = compareAt - 1; at >= compareAt - flagSearchDistance; at--) {
+    const item = items[at];
+    if (item?.kind !== 'code' || item.asm.condition || live[at]) return undefined;
+    const { name, defs, imm } = item.asm;
+    if (defs.includes(register) && (name[0] !== 'v' || name === 'vmov_to_core'))
+      return flagSetters.has(name) && isImmediate(imm ?? 0) ? { at, asm: item.asm } : undefined;
+    if (writesFlags(item.asm) || name === 'blx' || name === 'bkpt' || name === 'pop') return undefined;
+  }
+  return undefined;
+}
+
+/** Gathers conditional instructions into IT blocks. */
+function groupConditionals(items: readonly Item[]): Item[] {
+  const result: Item[] = [];
+  for (const item of items) {
+    const condition = item.kind === 'code' ? item.asm.condition : undefined;
+    if (item.kind !== 'code' || !condition) {
+      result.push(item);
+      continue;
+    }
+    const last = result.at(-1);
+    const open = last?.kind === 'sequence' && last.asms.length < 4 && !last.asms.some(writesFlags) ? last.asms : [];
+    const joins = open[0]?.condition === condition || open[0]?.condition === opposite(condition);
+    if (joins) result.pop();
+    result.push({ kind: 'sequence', asms: [...(joins ? open : []), item.asm] });
+  }
+  return result;
+}

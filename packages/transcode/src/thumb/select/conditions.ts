@@ -1,0 +1,200 @@
+/** Tests, and the values and choices that depend on them. Flags are set just before each use, and never leave a block. */
+import type { Node } from '@ingot/ir';
+import { type Condition, type DataOperation, isImmediate, opposite } from '../instructions.js';
+import { File } from '../registers.js';
+import { arranged, flexibility, flexible } from './operands.js';
+import { constantOf, fileOf, type Selection } from './selection.js';
+
+const integerTests: Readonly<Record<string, Condition | undefined>> = {
+  'i32.eq': 'eq',
+  'i32.ne': 'ne',
+  'i32.lt_s': 'lt',
+  'i32.le_s': 'le',
+  'i32.gt_s': 'gt',
+  'i32.ge_s': 'ge',
+  'i32.lt_u': 'lo',
+  'i32.le_u': 'ls',
+  'i32.gt_u': 'hi',
+  'i32.ge_u': 'hs',
+};
+/** After `vcmp`, each of these but `ne` is false for a NaN. */
+const floatTests: Readonly<Record<string, Condition | undefined>> = {
+  eq: 'eq',
+  ne: 'ne',
+  lt: 'mi',
+  le: 'ls',
+  gt: 'gt',
+  ge: 'ge',
+};
+const mirrors: Partial<Record<Condition, Condition>> = {
+  lt: 'gt',
+  gt: 'lt',
+  le: 'ge',
+  ge: 'le',
+  lo: 'hi',
+  hi: 'lo',
+  ls: 'hs',
+  hs: 'ls',
+};
+/** The same test against a constant one away, and the constant for which there is no such neighbour. */
+const neighbours: Partial<Record<Condition, readonly [Condition, number, number]>> = {
+  lt: ['le', -1, -0x80000000],
+  ge: ['gt', -1, -0x80000000],
+  le: ['lt', 1, 0x7fffffff],
+  gt: ['ge', 1, 0x7fffffff],
+  lo: ['ls', -1, 0],
+  hs: ['hi', -1, 0],
+  ls: ['lo', 1, -1],
+  hi: ['hs', 1, -1],
+};
+
+const floatTestOf = ({ op }: Node): Condition | undefined =>
+  op[0] === 'f' ? floatTests[op.slice('f32.'.length)] : undefined;
+
+export function isTest(node: Node): boolean {
+  return (
+    node.op === 'i32.eqz' ||
+    node.op.startsWith('pair.lt') ||
+    integerTests[node.op] !== undefined ||
+    floatTestOf(node) !== undefined
+  );
+}
+
+function setFlags(s: Selection, name: DataOperation, left: Node, right: Node, condition?: Condition): void {
+  const { uses, ...operand } = flexible(s, right);
+  s.emit({ name, condition, ...operand }, [], [s.register(left), ...uses]);
+}
+
+function compare(s: Selection, [a, b]: readonly Node[], test: Condition, onlyIf?: Condition): Condition {
+  if (flexibility(s, a) > flexibility(s, b)) return compare(s, [b, a], mirrors[test] ?? test, onlyIf);
+  const value = constantOf(b);
+  if (value === 0 && !onlyIf && (test === 'eq' || test === 'ne'))
+    return test === 'ne' ? testNonZero(s, a) : opposite(testNonZero(s, a));
+  if (value !== undefined) {
+    const [near, step, limit] = neighbours[test] ?? [test, 0, value];
+    const candidates =
+      value === limit ? [[test, value] as const] : [[test, value] as const, [near, (value + step) | 0] as const];
+    // A comparison with zero can often borrow the flags of the instruction before it.
+    const [condition, imm] =
+      candidates.find(([, n]) => n === 0) ?? candidates.find(([, n]) => isImmediate(n) || isImmediate(-n)) ?? [];
+    if (condition && imm !== undefined) {
+      s.emit(
+        isImmediate(imm) ? { name: 'cmp', imm, condition: onlyIf } : { name: 'cmn', imm: -imm, condition: onlyIf },
+        [],
+        [s.register(a)],
+      );
+      return condition;
+    }
+  }
+  setFlags(s, 'cmp', a, b, onlyIf);
+  return test;
+}
+
+/** Sets the flags, and gives the condition under which the node is not zero. */
+export function testNonZero(s: Selection, node: Node): Condition {
+  if (isTest(node) && s.isInSameLoop(node)) return test(s, node);
+  if (s.absorbs(node, 'i32.and') && node.args.every((arg) => s.absorbs(arg, 'i32.eq') && arg.args[1].isConstant)) {
+    return compare(s, node.args[1].args, 'eq', compare(s, node.args[0].args, 'eq'));
+  }
+  if (s.absorbs(node, 'i32.and', 'i32.xor') && isImmediate(constantOf(node.args[1]) ?? 0)) {
+    setFlags(s, node.op === 'i32.and' ? 'tst' : 'teq', ...arranged(s, node.args));
+  } else {
+    s.emit({ name: 'cmp', imm: 0 }, [], [s.register(node)]);
+  }
+  return 'ne';
+}
+
+function test(s: Selection, node: Node): Condition {
+  const { op, args } = node;
+  const [integerTest, floatTest] = [integerTests[op], floatTestOf(node)];
+  if (integerTest) return compare(s, args, integerTest);
+  if (floatTest) {
+    const againstZero = args[1].isConstant && args[1].imm.bits === 0n;
+    s.emit(
+      { name: 'vcmp', double: args[0].type === 'f64' },
+      [],
+      args.slice(0, againstZero ? 1 : 2).map((arg) => s.register(arg)),
+    );
+    s.emit({ name: 'vmrs' }, [], []);
+    return floatTest;
+  }
+  if (op === 'i32.eqz') return opposite(testNonZero(s, args[0]));
+  const { uses, ...high } = flexible(s, args[3]);
+  setFlags(s, 'cmp', args[0], args[2]);
+  s.compute({ name: 'sbc', setsFlags: true, ...high }, [s.register(args[1]), ...uses]);
+  return op === 'pair.lt_u' ? 'lo' : 'lt';
+}
+
+export function selectTestValue(s: Selection, node: Node): void {
+  const [operand] = node.args;
+  if (node.op === 'i32.eqz' && !isTest(operand)) {
+    s.emit(
+      { name: 'mov', shift: { kind: 'lsr', amount: 5 } },
+      [s.register(node)],
+      [s.compute({ name: 'clz' }, [s.register(operand)])],
+    );
+  } else {
+    s.emit({ name: 'choose', condition: test(s, node), imm: 1, imm2: 0 }, [s.register(node)], []);
+  }
+}
+
+const isMovable = (value: number | undefined): boolean =>
+  value !== undefined && (isImmediate(value) || isImmediate(~value) || value >>> 16 === 0);
+
+const conditionalOperations: Readonly<Record<string, DataOperation | undefined>> = {
+  'i32.add': 'add',
+  'i32.sub': 'sub',
+  'i32.and': 'and',
+  'i32.or': 'orr',
+  'i32.xor': 'eor',
+};
+
+/** One arm is already in the result's register, and the other replaces it under an IT. */
+export function selectChoice(s: Selection, node: Node): void {
+  const [first, second, chooser] = node.args;
+  const result = [s.register(node)];
+  if (isMovable(constantOf(first)) && isMovable(constantOf(second))) {
+    s.emit(
+      { name: 'choose', condition: testNonZero(s, chooser), imm: constantOf(first), imm2: constantOf(second) },
+      result,
+      [],
+    );
+    return;
+  }
+  const isOneInstruction = (arm: Node): boolean =>
+    conditionalOperations[arm.op] !== undefined && s.absorbs(arm, arm.op) && arm.block === s.block;
+  const merit = (arm: Node): number =>
+    isOneInstruction(arm)
+      ? 3
+      : arm.isConstant || flexibility(s, arm) === 2
+        ? 2
+        : s.useCount(arm) > 1 && arm.op !== 'phi'
+          ? 1
+          : 0;
+  const swapped = merit(second) > merit(first);
+  const [moved, kept] = swapped ? [second, first] : [first, second];
+  const holds = testNonZero(s, chooser);
+  const condition = swapped ? opposite(holds) : holds;
+
+  if (fileOf(node) === File.float) {
+    s.emit({ name: 'vmov', condition, double: node.type === 'f64' }, result, [s.register(moved), s.register(kept)], {
+      tied: 1,
+    });
+  } else if (isOneInstruction(moved)) {
+    const [left, right] = moved.op === 'i32.sub' ? moved.args : arranged(s, moved.args);
+    const added = constantOf(right) ?? 0;
+    const negated = moved.op === 'i32.add' && added < 0 && isImmediate(-added);
+    const { uses, ...operand } = negated ? { uses: [], imm: -added } : flexible(s, right);
+    s.emit(
+      { name: negated ? 'sub' : (conditionalOperations[moved.op] as DataOperation), condition, ...operand },
+      result,
+      [s.register(left), ...uses, s.register(kept)],
+      { tied: 1 },
+    );
+  } else if (isMovable(constantOf(moved))) {
+    s.emit({ name: 'constant', condition, imm: constantOf(moved) }, result, [s.register(kept)], { tied: 1 });
+  } else {
+    const { uses, ...operand } = flexible(s, moved);
+    s.emit({ name: 'mov', condition, ...operand }, result, [...uses, s.register(kept)], { tied: 1 });
+  }
+}

@@ -1,0 +1,45 @@
+/** The flexible second operand: an immediate, a register, or a shifted register. */
+import type { Node } from '@ingot/ir';
+import { isImmediate, type Shift, type ShiftKind } from '../instructions.js';
+import { constantOf, type Selection } from './selection.js';
+
+export const shiftKinds: Readonly<Record<string, ShiftKind | undefined>> = {
+  'i32.shl': 'lsl',
+  'i32.shr_u': 'lsr',
+  'i32.shr_s': 'asr',
+  'i32.rotr': 'ror',
+};
+
+export interface Flexible {
+  readonly uses: number[];
+  readonly imm?: number;
+  readonly shift?: Shift;
+}
+
+export function constantShift(node: Node): Shift | undefined {
+  const kind = shiftKinds[node.op];
+  const amount = kind && constantOf(node.args[1]);
+  return kind && amount !== undefined && amount > 0 && amount < 32 ? { kind, amount } : undefined;
+}
+
+export function foldsShift(s: Selection, node: Node): boolean {
+  return constantShift(node) !== undefined && s.isNear(node) && (s.goal === 'speed' || s.useCount(node) === 1);
+}
+
+/** How much is gained by making this the flexible operand. */
+export function flexibility(s: Selection, node: Node): number {
+  return node.isConstant ? 3 : foldsShift(s, node) ? (s.useCount(node) === 1 ? 2 : 1) : 0;
+}
+
+export function flexible(s: Selection, node: Node): Flexible {
+  const imm = constantOf(node);
+  if (imm !== undefined && isImmediate(imm)) return { uses: [], imm };
+  return foldsShift(s, node)
+    ? { uses: [s.register(node.args[0])], shift: constantShift(node) }
+    : { uses: [s.register(node)] };
+}
+
+/** The operands of a commutative operation, with the more flexible one second. */
+export function arranged(s: Selection, [a, b]: readonly Node[]): [Node, Node] {
+  return flexibility(s, a) > flexibility(s, b) ? [b, a] : [a, b];
+}

@@ -1,0 +1,107 @@
+/** Instruction selection: from legal SSA to Thumb-2 over virtual registers. */
+import { internalError } from '@ingot/diagnostics';
+import { type Block, type Func, Loops, type Node, type Opcode, splitEdge, tidy } from '@ingot/ir';
+import type { Instruction, MachineBlock, MachineFunction } from '../../machine/code.js';
+import { estimateFrequencies, spreadColdness } from '../../machine/frequency.js';
+import type { NativeFunction, TargetSettings } from '../../program.js';
+import { type Passing, passingOf } from '../abi.js';
+import type { Operation } from '../instructions.js';
+import { provideStackParams, selectCall, selectEntry, selectIntrinsic, selectReturn } from './calls.js';
+import { isTest, selectChoice, selectTestValue, testNonZero } from './conditions.js';
+import { floatRules } from './floats.js';
+import { integerRules } from './integers.js';
+import { load, store } from './memory.js';
+import { type Rule, Selection } from './selection.js';
+
+export interface Selected extends MachineFunction<Operation> {
+  /** The stack that its own calls need for arguments, and that its caller's arguments take. */
+  readonly outgoingBytes: number;
+  readonly incomingBytes: number;
+}
+
+const rules: Partial<Record<Opcode, Rule>> = {
+  ...integerRules,
+  ...floatRules,
+  load,
+  store,
+  select: selectChoice,
+  intrinsic: selectIntrinsic,
+  native_call: (s, node) => selectCall(s, node, 'call'),
+  native_tail_call: (s, node) => selectCall(s, node, 'tail_call'),
+  trap_if: (s, { args, imm }) =>
+    s.emit({ name: 'trap_if', condition: testNonZero(s, args[0]), trap: imm.trap }, [], []),
+  trap: (s, { imm }) => s.emit({ name: 'trap', trap: imm.trap }, [], []),
+  jump: (s) => s.emit({ name: 'jump' }, [], []),
+  branch: (s, { args }) => s.emit({ name: 'branch', condition: testNonZero(s, args[0]) }, [], []),
+  switch: (s, { args, imm }) => s.emit({ name: 'switch', cases: imm.cases }, [], [s.register(args[0])]),
+};
+
+export function select({ func, convention }: NativeFunction, { machine, goal }: TargetSettings): Selected {
+  splitCriticalEdges(func);
+  spreadColdness(func);
+  const loops = new Loops(func.blocks);
+  const frequencies = estimateFrequencies(func, loops);
+  const passing = passingOf({ signature: func.type, convention }, machine);
+  const s = new Selection(func, loops, machine, goal);
+  provideStackParams(s, func, passing);
+
+  const blocks = func.blocks.map(
+    ({ index, cold, phis }): MachineBlock<Operation> => ({
+      index,
+      cold,
+      frequency: frequencies[index],
+      phis: phis.map((phi) => ({ value: s.register(phi), args: phi.args.map((arg) => s.register(arg)) })),
+      predecessors: [],
+      successors: [],
+      instructions: [],
+      opening: [],
+    }),
+  );
+  for (const block of func.blocks.toReversed()) {
+    const into = blocks[block.index];
+    for (const { index } of block.predecessors) into.predecessors.push(blocks[index]);
+    for (const { index } of block.successors) into.successors.push(blocks[index]);
+    for (const instruction of selectBlock(s, func, block, passing)) into.instructions.push(instruction);
+  }
+  return {
+    name: func.name,
+    blocks,
+    values: s.values,
+    outgoingBytes: s.outgoingBytes,
+    incomingBytes: passing.stackBytes,
+  };
+}
+
+function selectBlock(s: Selection, func: Func, block: Block, passing: Passing): Instruction<Operation>[] {
+  const pieces: Instruction<Operation>[][] = [];
+  const begin = (): void => {
+    s.code = [];
+    pieces.push(s.code);
+  };
+  s.block = block;
+  for (const node of [...block.nodes, block.exit].reverse()) {
+    if (node.op === 'project' || !(node.isObservable || s.isWanted(node))) continue;
+    begin();
+    if (node.op === 'return') selectReturn(s, node, passing);
+    else ruleFor(node)(s, node);
+  }
+  if (block === func.entry) {
+    begin();
+    selectEntry(s, func, passing);
+  }
+  return pieces.reverse().flat();
+}
+
+function ruleFor(node: Node): Rule {
+  const rule = rules[node.op] ?? (isTest(node) ? selectTestValue : undefined);
+  if (!rule) throw internalError(`no Thumb-2 code for ${node.op}`);
+  return rule;
+}
+
+function splitCriticalEdges(func: Func): void {
+  for (const block of [...func.blocks]) {
+    if (block.exit.op !== 'jump')
+      for (const to of [...block.successors]) if (to.predecessors.length > 1) splitEdge(func, block, to);
+  }
+  tidy(func);
+}

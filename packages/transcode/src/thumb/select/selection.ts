@@ -1,0 +1,116 @@
+/**
+ * What the selection rules share. Nodes are visited last to first, and a pure node gets code only if some later
+ * instruction asked for its register. So a rule folds an operand into its instruction just by not asking.
+ */
+import { type Block, countUses, type Func, type Loops, type Node } from '@ingot/ir';
+import type { Goal } from '@ingot/optimize';
+import { type Constraints, Instruction, type VirtualRegister } from '../../machine/code.js';
+import type { Machine } from '../../options.js';
+import type { Operation } from '../instructions.js';
+import { File } from '../registers.js';
+
+/** Emits the code for one node. */
+export type Rule = (s: Selection, node: Node) => void;
+
+export function constantOf(node: Node): number | undefined {
+  return node.op === 'i32.const' ? Number(node.imm.bits) | 0 : undefined;
+}
+
+export class Selection {
+  readonly values: VirtualRegister<Operation>[] = [];
+  readonly machine: Machine;
+  readonly goal: Goal;
+  /** The code of the node being selected, and its block. */
+  code: Instruction<Operation>[] = [];
+  block: Block;
+  outgoingBytes = 0;
+  private readonly func: Func;
+  private readonly loops: Loops<Block>;
+  private readonly useCounts: Uint32Array;
+  /** By node id, the registers that have been asked for: one for each of its results. */
+  private readonly registers: number[][] = [];
+
+  constructor(func: Func, loops: Loops<Block>, machine: Machine, goal: Goal) {
+    this.func = func;
+    this.loops = loops;
+    this.machine = machine;
+    this.goal = goal;
+    this.block = func.entry;
+    this.useCounts = countUses(func);
+  }
+
+  temporary(file: number = File.core, recipe?: Operation): number {
+    return this.values.push({ file, recipe }) - 1;
+  }
+
+  /** Gives a node a register made from a recipe, rather than by code of its own. */
+  provide(node: Node, recipe: Operation): void {
+    this.registers[node.id] = [this.temporary(fileOf(node), recipe)];
+  }
+
+  register(node: Node): number {
+    return node.op === 'project'
+      ? this.result(node.args[0], node.imm.index, fileOf(node))
+      : this.result(node, 0, fileOf(node));
+  }
+
+  result(node: Node, index: number, file: number = File.core): number {
+    this.registers[node.id] ??= [];
+    this.registers[node.id][index] ??= this.temporary(file, recipeFor(node));
+    return this.registers[node.id][index];
+  }
+
+  constant(value: number): number {
+    return this.register(this.func.constant('i32', value));
+  }
+
+  symbol(symbol: string, offset: number): number {
+    return this.register(this.func.symbol(symbol, offset));
+  }
+
+  isWanted(node: Node, index?: number): boolean {
+    const asked = this.registers[node.id];
+    return asked !== undefined && (index === undefined || asked[index] !== undefined);
+  }
+
+  useCount(node: Node): number {
+    return this.useCounts[node.id] ?? 0;
+  }
+
+  /** Whether computing a node again here keeps no value alive for long, and moves no work into a loop. */
+  isNear(node: Node): boolean {
+    return node.block === this.block || (this.useCount(node) === 1 && this.isInSameLoop(node));
+  }
+
+  isInSameLoop({ block }: Node): boolean {
+    return block !== undefined && this.loops.of(block) === this.loops.of(this.block);
+  }
+
+  /** Whether folding a node into its user removes its own instruction. */
+  absorbs(node: Node, ...ops: Node['op'][]): boolean {
+    return ops.includes(node.op) && this.useCount(node) === 1 && this.isNear(node);
+  }
+
+  emit(op: Operation, defs: readonly number[], uses: readonly number[], constraints?: Constraints): void {
+    this.code.push(new Instruction(op, defs, uses, constraints));
+  }
+
+  /** Emits an instruction whose result is a new register. */
+  compute(op: Operation, uses: readonly number[], file: number = File.core): number {
+    const result = this.temporary(file);
+    this.emit(op, [result], uses);
+    return result;
+  }
+}
+
+export function fileOf({ type }: Node): number {
+  return type === 'f32' || type === 'f64' ? File.float : File.core;
+}
+
+function recipeFor({ op, imm }: Node): Operation | undefined {
+  const [low, high] = [Number(BigInt.asIntN(32, imm.bits)), Number(BigInt.asIntN(32, imm.bits >> 32n))];
+  if (op === 'symbol') return { name: 'constant', symbol: imm.symbol, imm: imm.offset };
+  if (op === 'i32.const') return { name: 'constant', imm: low };
+  if (op === 'f32.const') return { name: 'float_constant', imm: low };
+  return op === 'f64.const' ? { name: 'float_constant', imm: low, imm2: high, double: true } : undefined;
+}

@@ -1,0 +1,88 @@
+/** The Thumb-2 target, for Armv7-M and Armv8-M Mainline. */
+import { IngotError, internalError, quoted } from '@ingot/diagnostics';
+import { verifyFunction } from '@ingot/ir';
+import { branches, deadCode, foldWith, numberValues, type Pass, runPasses } from '@ingot/optimize';
+import { CallGraph, reachablePart } from '../call-graph.js';
+import { allocateRegisters } from '../machine/allocate.js';
+import { manifestVersion } from '../manifest.js';
+import { nativeRules } from '../passes/rules.js';
+import type { NativeFunction, Program, Target, TargetOutput, TargetSettings } from '../program.js';
+import { type Assembled, assemble } from './assemble.js';
+import { resolveMachine } from './cpus.js';
+import { Frame } from './frame.js';
+import { legalize } from './legalize/legalize.js';
+import { linearize } from './linearize.js';
+import { writeObject } from './object.js';
+import { improve } from './peephole.js';
+import { registerFiles } from './registers.js';
+import { select } from './select/select.js';
+import { longestCompactTable } from './switches.js';
+import { makeTailCalls } from './tail-calls.js';
+
+/** These run once every value fits a register. */
+const wordPipeline: readonly Pass<TargetSettings>[] = [foldWith(nativeRules), numberValues, branches, deadCode];
+
+export const thumb: Target = { passNames: wordPipeline.map(({ name }) => name), resolveMachine, compile };
+
+function compile(whole: Program, settings: TargetSettings): TargetOutput {
+  const program = reachablePart(whole);
+  const graph = new CallGraph(program);
+  const checking = new Set([...graph.checking].map(({ symbol }) => symbol));
+  const code = new Map<NativeFunction, Assembled & { frameSize: number }>();
+  for (const func of program.functions) {
+    try {
+      code.set(
+        func,
+        compileFunction(func, settings, (symbol) => checking.has(symbol)),
+      );
+    } catch (error) {
+      if (error instanceof IngotError && error.code !== 'internal') throw error;
+      throw internalError(`generating code for ${quoted(func.func.name)} failed: ${(error as Error).message}`, error);
+    }
+  }
+  const stack = {
+    depth: graph.deepest((func) => code.get(func)?.frameSize ?? 0),
+    cycle: [...graph.checking][0]?.func.name,
+  };
+  return {
+    bytes: writeObject(program, code, {
+      version: manifestVersion,
+      machine: settings.machine,
+      ...program.manifest,
+      stack,
+    }),
+    codeBytes: [...code.values()].reduce((total, { bytes }) => total + bytes.length, 0),
+  };
+}
+
+function compileFunction(
+  native: NativeFunction,
+  settings: TargetSettings,
+  checksStack: (symbol: string) => boolean,
+): Assembled & { frameSize: number } {
+  const { func, convention, symbol } = native;
+  const { machine } = settings;
+  legalize(func, convention, machine);
+  runPasses(func, wordPipeline, settings, settings);
+  verifyFunction(func);
+  makeTailCalls(native, machine, checksStack);
+
+  for (
+    let reserveLink = func.blocks.some(({ exit }) => exit.imm.cases.length > longestCompactTable);
+    ;
+    reserveLink = true
+  ) {
+    const selected = select(native, settings);
+    const frame = new Frame(
+      selected,
+      allocateRegisters(selected, registerFiles(machine.fpu, reserveLink)),
+      machine.fpu,
+      reserveLink,
+    );
+    if (frame.needsScratch && !reserveLink) continue;
+    return {
+      ...assemble(improve(linearize(selected, frame, machine.fpu, checksStack(symbol)))),
+      frameSize: frame.size,
+    };
+  }
+}

@@ -1,0 +1,90 @@
+import { setImmediate } from 'node:timers/promises';
+import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
+import { opaqueFeature } from '@ingot/ir';
+import { checkPassNames, runPasses } from '@ingot/optimize';
+import { decodeModule, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import type { LoweredModule } from './lower/function.js';
+import { lowerGuest } from './lower/guest.js';
+import { lowerSystem } from './lower/system.js';
+import type { Machine, TranscodeOptions } from './options.js';
+import { nativePipeline } from './passes/pipeline.js';
+import type { Target, TargetOutput } from './program.js';
+import { thumb } from './thumb/target.js';
+
+const targets: Readonly<Record<TranscodeOptions['target'], Target>> = { thumb };
+
+export const passNames: readonly string[] = [
+  ...nativePipeline.map(({ name }) => name),
+  ...Object.values(targets).flatMap((target) => target.passNames),
+];
+
+export interface TranscodeReport {
+  readonly machine: Machine;
+  readonly functions: number;
+  readonly codeBytes: number;
+}
+
+export interface TranscodeResult {
+  readonly bytes: Uint8Array;
+  readonly report: TranscodeReport;
+}
+
+/** Compiles a core module to a relocatable object. */
+export async function transcode(
+  input: Uint8Array,
+  options: TranscodeOptions,
+  observer: Observer = {},
+): Promise<TranscodeResult> {
+  const target = targets[options.target];
+  const machine = target.resolveMachine(options);
+  checkPassNames(options, passNames);
+  const decoded = decodeModule(input);
+  validateModule(decoded);
+  const { module } = pruneModule(decoded);
+  refuseOpaqueCode(module);
+  await setImmediate();
+  observer.signal?.throwIfAborted();
+  const { bytes, codeBytes } = compile(lowerGuest(module, options.bounds === 'check'), options, observer);
+  return { bytes, report: { machine, functions: module.functions.filter(({ body }) => body).length, codeBytes } };
+}
+
+/** Compiles Ingot's own code, which may use the intrinsics. */
+export function transcodeSystem(module: Module, options: TranscodeOptions): Uint8Array {
+  return compile(lowerSystem(pruneModule(module).module), options, {}).bytes;
+}
+
+function refuseOpaqueCode(module: Module): void {
+  const refuse = (feature: string, place: string): never => {
+    throw new IngotError('unsupported-feature', `${place} uses ${feature}, for which there is no Cortex-M code`, {
+      help:
+        feature === 'SIMD'
+          ? 'build the guest without -msimd128'
+          : 'build the guest with exceptions off, or with panic=abort',
+    });
+  };
+  for (const [index, { body }] of module.functions.entries()) {
+    const feature = body && opaqueFeature(module, index);
+    if (feature) refuse(feature, `function ${quoted(functionName(module, index))}`);
+  }
+  const types = [
+    ...module.globals.map(({ type }) => type),
+    ...module.tables.map(({ element }) => element),
+    ...module.types.flatMap(({ params, results }) => [...params, ...results]),
+  ];
+  if (types.includes('v128')) refuse('SIMD', 'the module');
+  if (types.includes('exnref')) refuse('exception handling', 'the module');
+}
+
+function compile(
+  { instance, functions, manifest }: LoweredModule,
+  options: TranscodeOptions,
+  observer: Observer,
+): TargetOutput {
+  const target = targets[options.target];
+  for (const [done, { func }] of functions.entries()) {
+    observer.onProgress?.({ stage: 'transcode', done, total: functions.length });
+    runPasses(func, nativePipeline, { instance, goal: options.goal }, options);
+  }
+  const program = { functions, data: instance.data, weakSymbols: instance.regions.map(({ spare }) => spare), manifest };
+  return target.compile(program, { ...options, machine: target.resolveMachine(options) });
+}
