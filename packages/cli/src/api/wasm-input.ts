@@ -1,0 +1,38 @@
+import { decodeText, IngotError } from '@ingot/diagnostics';
+import { isElf } from '@ingot/elf';
+import { binaryKind } from '@ingot/wasm';
+
+/** The binary form of a module or component that may have been given as text. */
+export async function toBinary(bytes: Uint8Array): Promise<Uint8Array> {
+  if (binaryKind(bytes)) return bytes;
+  if (isElf(bytes)) throw new IngotError('malformed-input', 'this is an ELF file, not WebAssembly');
+  const text = bytes.length > 0 ? decodeText(bytes) : undefined;
+  if (text?.startsWith('version https://git-lfs'))
+    throw new IngotError('malformed-input', 'this is a Git LFS pointer, not the file itself', {
+      help: 'run `git lfs pull`',
+    });
+  if (text === undefined || !/^\s*[(;]/.test(text)) {
+    throw new IngotError(
+      'malformed-input',
+      bytes.length < 8 ? 'the file is empty or truncated' : 'this is neither a WebAssembly binary nor WAT text',
+    );
+  }
+  const { parse } = await import('@bytecodealliance/jco-transpile/wasm-tools');
+  try {
+    return await parse(text);
+  } catch (cause) {
+    const [problem, ...excerpt] = String((cause as Error).message ?? cause).split('\n');
+    throw new IngotError('malformed-input', problem, {
+      notes: excerpt.map((line) => line.replace('<anon>:', 'line ').slice(0, 200)),
+      cause,
+    });
+  }
+}
+
+export async function toCoreModule(bytes: Uint8Array): Promise<Uint8Array> {
+  const binary = await toBinary(bytes);
+  if (binaryKind(binary) === 'module') return binary;
+  throw new IngotError('malformed-input', 'this is a component, and this stage takes a core module', {
+    help: 'run `ingot fuse` on it first',
+  });
+}

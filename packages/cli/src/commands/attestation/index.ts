@@ -1,0 +1,4 @@
+import { keygenCommand } from './keygen.js';
+import { verifyCommand } from './verify.js';
+
+export const attestationCommands = [keygenCommand, verifyCommand];

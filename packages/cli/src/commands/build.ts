@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import { artifactFiles, refuseOverwriting, writeFiles } from '../files.js';
+import { command } from './command.js';
+import { linkFlags, linkOptions, linkSummary } from './device/link.js';
+import { fuseFlags, fuseOptions, fuseSummary } from './fuse.js';
+import { optimizeFiles, optimizeFlags, optimizeSummary, passFlags, passOptions } from './proof/optimize.js';
+import { commonOptions, readInputs, signingSummary, stageFlags } from './stage-io.js';
+import { transcodeFlags, transcodeOptions, transcodeSummary } from './transcode.js';
+
+const keptNames = { fuse: 'fused.wasm', optimize: 'optimized.wasm', transcode: 'module.o' } as const;
+
+export const buildCommand = command({
+  usage: 'build <inputs..>',
+  summary: 'Run all four stages: from components to signed firmware',
+  flags: (parser) =>
+    parser
+      .positional('inputs', { type: 'string', array: true, demandOption: true })
+      .options({ ...stageFlags, ...fuseFlags, ...passFlags, ...optimizeFlags, ...transcodeFlags, ...linkFlags })
+      .option('keep', { type: 'string', requiresArg: true, describe: "a folder for each stage's output" }),
+  async run(flags, session) {
+    const { build } = await import('../api/build.js');
+    const { keep } = flags;
+    const kept =
+      keep === undefined
+        ? []
+        : Object.entries(keptNames).map(([stage, name]) => ({
+            stage: stage as keyof typeof keptNames,
+            path: join(keep, name),
+          }));
+    refuseOverwriting(
+      kept.map(({ path }) => path),
+      flags.inputs,
+    );
+    const options = {
+      ...commonOptions(flags, session),
+      ...fuseOptions(flags),
+      ...passOptions(flags),
+      ...transcodeOptions(flags),
+      ...linkOptions(flags),
+    };
+    const result = await build(readInputs(flags.inputs, flags), options);
+    const { fuse, optimize, transcode, link } = result;
+    writeFiles([
+      ...kept.flatMap(({ stage, path }) => artifactFiles(path, result[stage])),
+      ...optimizeFiles(flags, optimize.report),
+      ...artifactFiles(flags.output, link),
+    ]);
+    session.result({ fuse: fuse.report, optimize: optimize.report, transcode: transcode.report, link: link.report }, [
+      ...fuseSummary(fuse.report),
+      ...optimizeSummary(optimize.report),
+      ...transcodeSummary(transcode.report),
+      ...linkSummary(link.report),
+      ...signingSummary(flags),
+    ]);
+  },
+});

@@ -1,0 +1,3 @@
+import { optimizeCommand } from './optimize.js';
+
+export const proofCommands = [optimizeCommand];

@@ -1,0 +1,56 @@
+import { formatBytes } from '@ingot/diagnostics';
+import type { TranscodeReport } from '@ingot/transcode';
+import type { InferredOptionTypes } from 'yargs';
+import type { TranscodeOptions } from '../api/transcode.js';
+import { artifactFiles, writeFiles } from '../files.js';
+import { command } from './command.js';
+import { passFlags, passOptions } from './proof/optimize.js';
+import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
+
+export const transcodeFlags = {
+  target: { choices: ['thumb'], default: 'thumb', describe: 'the kind of code to make' },
+  cpu: { type: 'string', requiresArg: true, describe: 'cortex-m3, cortex-m4 (the default), cortex-m7 or cortex-m33' },
+  fpu: {
+    choices: ['none', 'single', 'double'],
+    requiresArg: true,
+    describe: "the part's FPU; by default, the most that its CPU can have",
+  },
+  'float-abi': {
+    choices: ['soft', 'softfp', 'hard'],
+    requiresArg: true,
+    describe: 'how floats pass to and from other code; by default, hard if there is an FPU',
+  },
+  bounds: {
+    choices: ['check', 'none'],
+    default: 'check',
+    describe: '`none` leaves out the checks that keep a guest inside its memory',
+  },
+} as const;
+
+export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlags>): TranscodeOptions {
+  return { target: flags.target, cpu: flags.cpu, fpu: flags.fpu, floatAbi: flags['float-abi'], bounds: flags.bounds };
+}
+
+export function transcodeSummary({ machine, codeBytes }: TranscodeReport): string[] {
+  return [row('compiled', `${formatBytes(codeBytes)} of code for the ${machine.cpu}; the machine code is not proved`)];
+}
+
+export const transcodeCommand = command({
+  usage: 'transcode <input>',
+  summary: 'Compile a core module to an object',
+  flags: (parser) =>
+    parser
+      .positional('input', { type: 'string', demandOption: true })
+      .options({ ...stageFlags, ...passFlags, ...transcodeFlags }),
+  async run(flags, session) {
+    const { transcode } = await import('../api/transcode.js');
+    const [input] = readInputs([flags.input], flags);
+    const result = await transcode(input, {
+      ...commonOptions(flags, session),
+      ...passOptions(flags),
+      ...transcodeOptions(flags),
+    });
+    writeFiles(artifactFiles(flags.output, result));
+    session.result(result.report, [...transcodeSummary(result.report), ...signingSummary(flags)]);
+  },
+});

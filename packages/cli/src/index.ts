@@ -1,0 +1,9 @@
+/** The public API. Each export is a promise, so there are few. */
+export { IngotError, type ProgressEvent } from '@ingot/diagnostics';
+export type { Artifact, CommonOptions, StageResult } from './api/artifact.js';
+export { type BuildOptions, type BuildResult, build } from './api/build.js';
+export { type FuseOptions, fuse } from './api/fuse.js';
+export { type LinkOptions, link } from './api/link.js';
+export { type OptimizeOptions, optimize } from './api/optimize.js';
+export { type TranscodeOptions, transcode } from './api/transcode.js';
+export { type VerifyOptions, verify } from './api/verify.js';

@@ -1,0 +1,16 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { execute, scratchFolder } from './process.js';
+
+/** Boots an image, given as a path or as bytes, with the plain command line that the manual gives. */
+export async function boot(image, { machine = 'mps2-an386', args = [], timeout = 120_000 } = {}) {
+  const path = typeof image === 'string' ? image : join(scratchFolder(), 'image.elf');
+  if (path !== image) writeFileSync(path, image);
+  const result = await execute(
+    'qemu-system-arm',
+    ['-M', machine, '-nographic', '-semihosting', ...args, '-kernel', path],
+    { timeout },
+  );
+  if (path !== image) rmSync(path);
+  return result;
+}

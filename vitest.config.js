@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js', 'packages/*/test/**/*.test.js'],
+    // Tests run the built packages just as Node loads them for users.
+    server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
+    isolate: false,
+    maxWorkers: 2,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
+});
