@@ -1,0 +1,73 @@
+// npm run conformance -- [--board NAME]... [--stop-after STAGE] [--goal size] [--fpu KIND] [--float-abi ABI] PATH...
+import { readdirSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import Tinypool from 'tinypool';
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    board: { type: 'string', multiple: true, default: ['mps2-an386'] },
+    'stop-after': { type: 'string' },
+    goal: { type: 'string', default: 'speed' },
+    fpu: { type: 'string' },
+    'float-abi': { type: 'string' },
+    jobs: { type: 'string', default: `${availableParallelism()}` },
+  },
+});
+const stopAfter = flags['stop-after'];
+if (positionals.length === 0 || ![undefined, 'fuse', 'optimize', 'transcode', 'link'].includes(stopAfter)) {
+  console.error('usage: npm run conformance -- [--board NAME]... [--stop-after fuse|optimize|transcode|link] PATH...');
+  process.exit(2);
+}
+
+function scriptsIn(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path, { recursive: true })
+    .filter((file) => file.endsWith('.wast'))
+    .sort()
+    .map((file) => join(path, file));
+}
+
+const options = {
+  stopAfter,
+  boards: flags.board,
+  goal: flags.goal,
+  machine: { fpu: flags.fpu, floatAbi: flags['float-abi'] },
+};
+const paths = positionals.flatMap((path) => scriptsIn(resolve(process.env.INIT_CWD ?? '.', path)));
+const pool = new Tinypool({
+  filename: new URL('./script.js', import.meta.url).href,
+  runtime: 'child_process',
+  minThreads: 1,
+  maxThreads: Number(flags.jobs),
+});
+const failuresShown = 8;
+
+const results = await Promise.all(
+  paths.map(async (path) => {
+    const { digest, cases } = await pool.run({ path, options });
+    const failures = cases.filter(({ verdict }) => verdict === 'failed');
+    for (const { line, kind, where, problem } of failures.slice(0, failuresShown))
+      console.log(`${path}:${line}: ${kind}${where ? ` (${where})` : ''}: ${problem}`);
+    if (failures.length > 0) console.log(`${path} (sha256 ${digest}): ${failures.length} of ${cases.length} failed`);
+    return cases;
+  }),
+);
+await pool.destroy();
+
+const cases = results.flat();
+const tally = (some) =>
+  ['passed', 'failed', 'skipped']
+    .map((word) => `${some.filter(({ verdict }) => verdict === word).length} ${word}`)
+    .join(', ');
+const executed = cases.filter(({ kind }) => kind === 'assert_return' || kind === 'assert_trap');
+for (const where of new Set(executed.map((each) => each.where))) {
+  console.log(
+    `assert_return and assert_trap${where ? ` on ${where}` : ''}: ${tally(executed.filter((each) => each.where === where))}`,
+  );
+}
+console.log(tally(cases));
+process.exitCode =
+  cases.some(({ verdict }) => verdict === 'passed') && cases.every(({ verdict }) => verdict !== 'failed') ? 0 : 1;
