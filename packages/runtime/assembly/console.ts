@@ -1,6 +1,6 @@
 // The board's console, and the way out.
 import { load8, store8, wait } from './intrinsic';
-import { Mode, openConsole, Request, request } from './semihosting';
+import { Mode, openConsole, Request, request, writeAll } from './semihosting';
 import { scratch_8 } from './storage';
 
 const applicationExit: u32 = 0x20026;
@@ -15,13 +15,13 @@ let lineOpen: bool = false;
 export function writeOutput(address: usize, length: u32): void {
   if (length === 0) return;
   if (!output) output = openConsole(Mode.Write);
-  request(Request.Write, output, address, length);
+  writeAll(output, address, length);
   lineOpen = load8(address + length - 1) !== newline;
 }
 
 export function writeError(address: usize, length: u32): void {
   if (!errors) errors = openConsole(Mode.Append);
-  request(Request.Write, errors, address, length);
+  writeAll(errors, address, length);
 }
 
 /** Gives how many bytes were read: none at the end of the input. */

@@ -28,6 +28,19 @@ export function request(operation: Request, a: usize, b: usize, c: usize): i32 {
   return semihost(operation, block);
 }
 
+const patience: u32 = 1 << 23;
+let failedWrites: u32 = 0;
+
+/** An emulator's output may be a pipe that does not block, and a full one looks just like a closed one. So it is tried for a while. */
+export function writeAll(handle: i32, address: usize, length: u32): void {
+  for (let left = length; left > 0; ) {
+    const unwritten = min<u32>(request(Request.Write, handle, address + length - left, left), left);
+    if (unwritten < left) failedWrites = 0;
+    else if (failedWrites++ >= patience) return;
+    left = unwritten;
+  }
+}
+
 export function openConsole(mode: Mode): i32 {
   const name = semihosting_block_32() + 16;
   store32(name, 0x74743a); // ":tt"
