@@ -1,4 +1,4 @@
-import { IngotError, quoted, required } from '@ingot/diagnostics';
+import { IngotError, quoted } from '@ingot/diagnostics';
 import { type ElfFile, readElf } from '@ingot/elf';
 import { needsImpossibleHandle } from '@ingot/runtime';
 import { type Manifest, readManifest, runsOn } from '@ingot/transcode';
@@ -8,7 +8,7 @@ import { vectorTable, writeImage } from './image.js';
 import { layOut, type Span } from './layout.js';
 import { chooseProgram, type Program, startupModule } from './startup.js';
 import { SymbolTable } from './symbols.js';
-import { compileSystem, runtimeObject } from './system-objects.js';
+import { compileSystem, runtimeObjects, runtimeSignature, undefinedIn } from './system-objects.js';
 
 export interface LinkInput {
   /** How messages refer to it. It has no effect on the output. */
@@ -20,11 +20,15 @@ export interface LinkOptions {
   readonly board: Board;
   /** A call such as `add(1, 2)`. Without one, the image runs `wasi:cli/run` or `_start`. */
   readonly invoke?: string;
-  readonly format: 'elf';
+  readonly format: 'elf' | 'bin';
+  /** Room left at the start of flash for a bootloader's header. The image, in any format, starts after it. */
+  readonly headerBytes?: number;
 }
 
 export interface LinkReport {
   readonly board: string;
+  /** Where the image's first byte goes: that of the vector table. */
+  readonly address: number;
   readonly flashBytes: number;
   /** At start, before any memory grows. */
   readonly ramBytes: number;
@@ -42,14 +46,14 @@ export function link(
   options: LinkOptions,
   program: Program = chooseProgram(options.invoke),
 ): LinkResult {
-  const { board } = options;
+  const board = afterHeader(options.board, options.headerBytes ?? 0);
   const { object, manifest } = readGuest(inputs, board);
-  const runtime = runtimeObject(manifest.machine);
-  const objects = [object, compileSystem(startupModule(manifest, program), manifest.machine, 'size'), runtime];
+  const own = [object, compileSystem(startupModule(manifest, program), manifest.machine, 'size')];
+  const objects = [...own, ...runtimeObjects(['ingot_reset', ...undefinedIn(own)], manifest.machine)];
   const table = new SymbolTable(objects);
   for (const { symbol } of manifest.imports)
     if (needsImpossibleHandle(symbol)) table.alias(symbol, 'ingot_trap_handle');
-  checkImports(manifest, required(readManifest(runtime), 'manifest of the runtime'), table);
+  checkImports(manifest, table);
 
   const vectors = vectorTable();
   const { sections, missing } = table.reach(vectors);
@@ -58,7 +62,8 @@ export function link(
     const section = live.find(({ name }) => name === `.bss.ingot.${description.symbol}`);
     return section ? [{ description, section }] : [];
   });
-  const [guestDepth, startupDepth, runtimeDepth] = objects.map((each) => readManifest(each)?.stack.depth ?? 0);
+  const [guestDepth, startupDepth, ...depths] = objects.map((each) => readManifest(each)?.stack.depth ?? 0);
+  const runtimeDepth = depths.reduce((total, depth) => total + depth, 0);
   const layout = layOut(
     {
       flash: [
@@ -76,25 +81,36 @@ export function link(
     },
     board,
   );
-  const symbols = new Map([...layout.symbols, ['ingot_uses_fpu', Number(manifest.machine.fpu !== 'none')]]);
+  const symbols = new Map([
+    ...layout.symbols,
+    ['ingot_vectors', board.flash.origin],
+    ['ingot_uses_fpu', Number(manifest.machine.fpu !== 'none')],
+  ]);
   const undefinedName = [...missing].find((name) => !symbols.has(name));
   if (undefinedName) throw new IngotError('unresolved-import', `nothing defines ${quoted(undefinedName)}`);
 
+  const floatAbi = manifest.machine.floatAbi === 'hard' ? 'hard' : 'soft';
+  const elf = writeImage(objects, table, { ...layout, symbols }, board, floatAbi);
   return {
-    bytes: writeImage(
-      objects,
-      table,
-      { ...layout, symbols },
-      board,
-      manifest.machine.floatAbi === 'hard' ? 'hard' : 'soft',
-    ),
+    bytes: options.format === 'bin' ? readElf(elf).sections[0].bytes : elf,
     report: {
       board: board.name,
+      address: board.flash.origin,
       flashBytes: layout.flashBytes,
       ramBytes: layout.ram.reduce((total, { size }) => total + size, 0),
       ram: layout.ram,
     },
   };
+}
+
+function afterHeader(board: Board, headerBytes: number): Board {
+  const { origin, size } = board.flash;
+  if (headerBytes % 128 !== 0 || headerBytes < 0 || headerBytes >= size)
+    throw new IngotError(
+      'usage',
+      `a header of ${headerBytes} bytes must be a multiple of 128, and less than the flash`,
+    );
+  return { ...board, flash: { origin: origin + headerBytes, size: size - headerBytes } };
 }
 
 function readGuest(inputs: readonly LinkInput[], board: Board): { object: ElfFile; manifest: Manifest } {
@@ -123,7 +139,7 @@ function readGuest(inputs: readonly LinkInput[], board: Board): { object: ElfFil
   );
 }
 
-function checkImports(guest: Manifest, runtime: Manifest, table: SymbolTable): void {
+function checkImports(guest: Manifest, table: SymbolTable): void {
   const describe = ({ module, name }: Manifest['imports'][number]): string => quoted(`${module}#${name}`);
   const unresolved = guest.imports.filter(({ symbol }) => !table.has(symbol)).map(describe);
   if (unresolved.length > 0) {
@@ -133,8 +149,8 @@ function checkImports(guest: Manifest, runtime: Manifest, table: SymbolTable): v
     });
   }
   for (const wanted of guest.imports) {
-    const supplied = runtime.exports.find(({ symbol }) => symbol === wanted.symbol);
-    if (supplied && formatFunctionType(supplied.signature) !== formatFunctionType(wanted.signature)) {
+    const supplied = runtimeSignature(wanted.symbol);
+    if (supplied && formatFunctionType(supplied) !== formatFunctionType(wanted.signature)) {
       throw new IngotError('import-mismatch', `the import ${describe(wanted)} has another type than WASI gives it`);
     }
   }

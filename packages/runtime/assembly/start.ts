@@ -1,11 +1,12 @@
 // From reset to exit, and what a trap does.
-import { ingot_bss_end, ingot_bss_start, ingot_uses_fpu } from './address';
+import { ingot_bss_end, ingot_bss_start, ingot_uses_fpu, ingot_vectors } from './address';
 import { ingot_clear } from './bulk';
 import { ingot_exit, ingot_print, startLine } from './console';
 import { ingot_main } from './extern';
 import { barrier, guard, load32, store32, unwind } from './intrinsic';
 import { trap_context_8 } from './storage';
 
+const vectorTableOffset: usize = 0xe000ed08;
 const coprocessorAccess: usize = 0xe000ed88;
 const fullFpuAccess: u32 = 0xf << 20;
 const trapStatus: i32 = 134;
@@ -13,6 +14,7 @@ const trapStatus: i32 = 134;
 let caught: usize = 0;
 
 export function ingot_reset(): void {
+  store32(vectorTableOffset, ingot_vectors());
   if (ingot_uses_fpu()) {
     store32(coprocessorAccess, load32(coprocessorAccess) | fullFpuAccess);
     barrier();

@@ -6,7 +6,9 @@ export interface LinkOptions extends CommonOptions {
   readonly board?: string | Artifact;
   /** A call such as `add(1, 2)`. Without one, the image runs `wasi:cli/run` or `_start`. */
   readonly invoke?: string;
-  readonly format?: 'elf';
+  readonly format?: 'elf' | 'bin';
+  /** Room left at the start of flash for a bootloader's header. The image starts after it. */
+  readonly headerBytes?: number;
 }
 
 export async function resolveBoard({ board }: LinkOptions): Promise<Board> {
@@ -20,7 +22,12 @@ export async function resolveBoard({ board }: LinkOptions): Promise<Board> {
 export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Promise<StageResult<LinkReport>> {
   return runStage('link', inputs, given, async () => {
     const stage = await import('@ingot/link');
-    const options = { board: await resolveBoard(given), invoke: given.invoke, format: given.format ?? 'elf' };
+    const options = {
+      board: await resolveBoard(given),
+      invoke: given.invoke,
+      format: given.format ?? 'elf',
+      headerBytes: given.headerBytes,
+    };
     const { bytes, report } = stage.link(inputs, options);
     const outcome = { flashBytes: report.flashBytes, ramBytes: report.ramBytes };
     return { bytes, report, options, outcome, materials: { runtime: stage.runtimeModule() } };

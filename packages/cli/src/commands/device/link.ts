@@ -9,7 +9,7 @@ import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../s
 export const linkFlags = {
   board: { type: 'string', requiresArg: true, describe: 'a built-in board or a .toml file; by default, mps2-an386' },
   invoke: { type: 'string', requiresArg: true, describe: "call an export and print its result, as in 'add(1, 2)'" },
-  format: { choices: ['elf'], default: 'elf', describe: 'the kind of image' },
+  format: { choices: ['elf', 'bin'], default: 'elf', describe: 'the kind of image' },
 } as const;
 
 export function linkOptions({ board, invoke, format }: InferredOptionTypes<typeof linkFlags>): LinkOptions {
