@@ -55,7 +55,12 @@ export const isIdentifier = (item) => typeof item === 'string' && item.startsWit
 export async function binaryOf({ items: [kind, ...rest], text }) {
   const [form, ...strings] = rest.filter((item) => item !== 'definition' && !isIdentifier(item));
   if (form === 'binary') return Buffer.concat(strings.map(({ bytes }) => bytes));
-  if (form !== 'quote') return parse(text.replace(/^(\(\s*\w+)\s+definition\b/, '$1'));
+  // wasm-tools refuses characters that could mislead a reader, so they are given to it as escapes.
+  const escaped = text.replace(
+    /\p{Bidi_Control}|[\u206a-\u206f]/gu,
+    (char) => `\\u{${char.charCodeAt(0).toString(16)}}`,
+  );
+  if (form !== 'quote') return parse(escaped.replace(/^(\(\s*\w+)\s+definition\b/, '$1'));
   const quoted = new TextDecoder('utf-8', { fatal: true }).decode(
     Buffer.concat(strings.flatMap(({ bytes }) => [bytes, Buffer.of(32)])),
   );

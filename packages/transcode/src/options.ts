@@ -19,4 +19,6 @@ export interface TranscodeOptions extends PassControls {
   readonly floatAbi?: FloatAbi;
   readonly goal: Goal;
   readonly bounds: 'check' | 'none';
+  /** If given, only this many bytes of each guest's stack are backed by RAM. */
+  readonly guestStack?: number;
 }

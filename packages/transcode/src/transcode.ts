@@ -44,7 +44,7 @@ export async function transcode(
   refuseOpaqueCode(module);
   await setImmediate();
   observer.signal?.throwIfAborted();
-  const { bytes, codeBytes } = compile(lowerGuest(module, options.bounds === 'check'), options, observer);
+  const { bytes, codeBytes } = compile(lowerGuest(module, options), options, observer);
   return { bytes, report: { machine, functions: module.functions.filter(({ body }) => body).length, codeBytes } };
 }
 

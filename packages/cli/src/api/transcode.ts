@@ -9,6 +9,8 @@ export interface TranscodeOptions extends PassOptions {
   readonly fpu?: 'none' | 'single' | 'double';
   readonly floatAbi?: 'soft' | 'softfp' | 'hard';
   readonly bounds?: 'check' | 'none';
+  /** If given, only this many bytes of each guest's stack are backed by RAM. */
+  readonly guestStack?: number;
 }
 
 /** Compiles a core module to a relocatable ELF object. */
@@ -18,6 +20,7 @@ export function transcode(input: Artifact, given: TranscodeOptions = {}): Promis
     cpu: given.cpu ?? 'cortex-m4',
     goal: given.goal ?? 'speed',
     bounds: given.bounds ?? 'check',
+    guestStack: given.guestStack,
     disable: given.disable ?? [],
   };
   return runStage('transcode', [input], given, () =>

@@ -1,4 +1,4 @@
-import { formatBytes } from '@ingot/diagnostics';
+import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import type { TranscodeReport } from '@ingot/transcode';
 import type { InferredOptionTypes } from 'yargs';
 import type { TranscodeOptions } from '../api/transcode.js';
@@ -25,10 +25,26 @@ export const transcodeFlags = {
     default: 'check',
     describe: '`none` leaves out the checks that keep a guest inside its memory',
   },
+  'guest-stack': {
+    type: 'string',
+    requiresArg: true,
+    describe: "back only this much of each guest's stack with RAM, as in 4K",
+  },
 } as const;
 
 export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlags>): TranscodeOptions {
-  return { target: flags.target, cpu: flags.cpu, fpu: flags.fpu, floatAbi: flags['float-abi'], bounds: flags.bounds };
+  const stack = flags['guest-stack'];
+  const guestStack = stack === undefined ? undefined : parseSize(stack);
+  if (stack !== undefined && guestStack === undefined)
+    throw new IngotError('usage', `${quoted(stack)} is not a size`, { help: 'write it as 4096, 0x1000, 4K or 4KiB' });
+  return {
+    target: flags.target,
+    cpu: flags.cpu,
+    fpu: flags.fpu,
+    floatAbi: flags['float-abi'],
+    bounds: flags.bounds,
+    guestStack,
+  };
 }
 
 export function transcodeSummary({ machine, codeBytes }: TranscodeReport): string[] {

@@ -16,6 +16,7 @@ import {
 } from '@ingot/wasm';
 import type { Builder } from '../builder.js';
 import type { Manifest } from '../manifest.js';
+import type { TranscodeOptions } from '../options.js';
 import type { Address, NativeFunction } from '../program.js';
 import { identifier, importSymbol, initSymbol } from '../symbols.js';
 import {
@@ -29,12 +30,13 @@ import {
 import { type LoweredModule, type Lowering, lowerFunction } from './function.js';
 import { buildInitializer } from './initializer.js';
 import { Instance, stateSymbol } from './instance.js';
+import { findStackGaps } from './stack-gaps.js';
 import { synthesize } from './synthesize.js';
 import { region } from './usage.js';
 
 const reallocType = '(i32, i32, i32, i32) -> (i32)';
 
-export function lowerGuest(module: Module, checksBounds: boolean): LoweredModule {
+export function lowerGuest(module: Module, options: TranscodeOptions): LoweredModule {
   for (const kind of ['table', 'memory', 'global'] as const) {
     const name = entitiesOf(module, kind)[0]?.import;
     if (!name) continue;
@@ -46,7 +48,7 @@ export function lowerGuest(module: Module, checksBounds: boolean): LoweredModule
       },
     );
   }
-  return new GuestLowering(module, checksBounds).program();
+  return new GuestLowering(module, options).program();
 }
 
 /** The offsets of values laid out as a C struct. */
@@ -74,10 +76,10 @@ class GuestLowering implements Lowering {
   private readonly host: HostInterface | undefined;
   private readonly imports: (Manifest['imports'][number] & { readonly caller: () => string })[];
 
-  constructor(module: Module, checksBounds: boolean) {
+  constructor(module: Module, { bounds, guestStack }: TranscodeOptions) {
     this.module = module;
-    this.checksBounds = checksBounds;
-    this.instance = new Instance(module);
+    this.checksBounds = bounds === 'check';
+    this.instance = new Instance(module, guestStack === undefined ? [] : findStackGaps(module, guestStack));
     this.host = hostInterfaceOf(module);
     this.imports = module.functions.flatMap(({ import: name, typeIndex }) => {
       if (!name) return [];
@@ -163,7 +165,10 @@ class GuestLowering implements Lowering {
     });
   }
 
-  /** Three words: a memory's base, the address of its size in bytes, and realloc or null. A plain module has its first memory. */
+  /**
+   * Five words: a memory's base, the address of its backed size, realloc or null, and the start and end of its gap.
+   * A plain module has its first memory.
+   */
   private descriptor(options: { memory?: string; realloc?: string } | undefined): string {
     const { instance, module } = this;
     const exported = (kind: string, name?: string): number | undefined =>
@@ -181,14 +186,16 @@ class GuestLowering implements Lowering {
 
     const symbol = `ingot_caller_${memory ?? 'none'}_${realloc ?? 'none'}`;
     return instance.object(symbol, () => {
-      const grows = memory !== undefined && instance.isWritten(region.memorySize(memory));
+      const { isFixed = true, least = 0, gap } = instance.memories[memory ?? -1] ?? {};
       const contents = [
         memory === undefined ? 0 : at(region.memory(memory)),
-        grows ? at(stateSymbol, instance.slot(region.memorySize(memory))) : at(symbol, 12),
+        memory === undefined || isFixed ? at(symbol, 20) : at(stateSymbol, instance.slot(region.memorySize(memory))),
         realloc === undefined ? 0 : at(instance.functionSymbol(realloc)),
+        gap?.start ?? 0,
+        gap?.end ?? 0,
       ];
-      const fixedSize = memory === undefined ? 0 : instance.regionNamed(region.memory(memory)).size;
-      return { align: 4, exported: true, contents: grows ? contents : [...contents, fixedSize] };
+
+      return { align: 4, exported: true, contents: isFixed ? [...contents, least] : contents };
     });
   }
 }

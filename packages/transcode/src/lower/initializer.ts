@@ -20,8 +20,7 @@ interface Run {
 export function buildInitializer({ instance, callImport }: Lowering): Func {
   const { module } = instance;
   return synthesize(initSymbol, { params: [], results: [] }, (b) => {
-    for (const { symbol, size } of instance.regions)
-      if (size > 0) b.helper('ingot_clear', [b.func.symbol(symbol), size], [], [symbol]);
+    clearRegions(instance, b);
     setState(instance, b);
 
     const segments = activeSegments(module);
@@ -49,12 +48,26 @@ export function buildInitializer({ instance, callImport }: Lowering): Func {
   });
 }
 
+/** A memory that RAM cannot back in full starts with as much as the linker could give it. */
+function clearRegions(instance: Instance, b: Builder): void {
+  for (const [index, { kind, symbol, size, spare }] of instance.regions.entries()) {
+    const memory = kind === 'memory' ? instance.memories[index] : undefined;
+    const capacity = b.func.symbol(spare, size);
+    const initial =
+      memory && memory.initial > size
+        ? b.op('select', capacity, memory.initial, b.op('i32.lt_u', capacity, memory.initial))
+        : size;
+    if (initial !== 0) b.helper('ingot_clear', [b.func.symbol(symbol), initial], [], [symbol]);
+    if (memory ? !memory.isFixed : instance.isWritten(`${symbol}.size`)) instance.write(b, `${symbol}.size`, initial);
+  }
+}
+
 function setState(instance: Instance, b: Builder): void {
   const { globals, data, elements } = instance.module;
   const set = (name: string, value: () => Parameters<Instance['write']>[2]): void => {
     if (instance.isWritten(name)) instance.write(b, name, value());
   };
-  for (const { symbol, size } of instance.regions) set(`${symbol}.size`, () => size);
+
   for (const [index, { type, init = [] }] of globals.entries())
     set(region.global(index), () => instance.constant(b, instance.evaluate(init), type));
   for (const index of data.keys()) set(region.segment('data', index), () => instance.initialLength('data', index));
@@ -82,10 +95,11 @@ function copyElements(instance: Instance, b: Builder, segments: readonly ActiveS
 
 function copyData(instance: Instance, b: Builder, memory: number, segments: readonly ActiveSegment[]): void {
   const { module } = instance;
-  const runs = segments.map((segment) => ({
-    offset: certainOffset(module, segment) ?? 0,
-    bytes: module.data[segment.index].bytes,
-  }));
+  const { start, end } = instance.memories[memory].gap;
+  const runs = segments.map((segment) => {
+    const offset = certainOffset(module, segment) ?? 0;
+    return { offset: offset >= end ? offset - (end - start) : offset, bytes: module.data[segment.index].bytes };
+  });
   for (const { offset, bytes } of overlay(runs).flatMap(withoutZeroes)) {
     const image = instance.object(`${region.memory(memory)}.at${offset}`, () => ({ align: 4, contents: bytes }));
     copy(b, region.memory(memory), offset, image, bytes.length);

@@ -16,6 +16,7 @@ import {
   type Instruction,
   instruction,
   isReference,
+  type Memory,
   type Module,
   typeOfFunction,
   type ValueType,
@@ -24,10 +25,12 @@ import { type Builder, constantRegion, type Operand } from '../builder.js';
 import type { Manifest } from '../manifest.js';
 import type { Address, DataObject } from '../program.js';
 import { identifier, SymbolNames, trapSymbol } from '../symbols.js';
+import type { Gap } from './stack-gaps.js';
 import { analyzeUsage, region, type Usage } from './usage.js';
 
 export const stateSymbol = 'state';
 export const wordShift = 2;
+export const regionAlign = 16;
 
 /** Below 2 GiB, every valid address is also a non-negative signed number. */
 const largestRegion = 2 ** 31 - 1;
@@ -38,9 +41,21 @@ const typedTableBudget = 1024;
 export const nativeType = <T extends NodeType>(type: T): T | 'i32' => (isReference(type as ValueType) ? 'i32' : type);
 export const recordField = { typeNumber: 0, code: 4 } as const;
 
+/** Sizes are in bytes of RAM, so they leave out the gap. */
+export interface MemoryShape {
+  /** What is certain to be backed, what is at the start if RAM allows, and what can ever be. */
+  readonly least: number;
+  readonly initial: number;
+  readonly most: number;
+  readonly isFixed: boolean;
+  /** Guest addresses that are not backed. Those above lie that much lower in RAM. */
+  readonly gap: Pick<Gap, 'start' | 'end'>;
+}
+
 export class Instance {
   readonly module: Module;
   readonly usage: Usage;
+  readonly memories: readonly MemoryShape[];
   readonly names = new SymbolNames();
   readonly regions: Manifest['regions'] = [];
   /** The offset of each slot of the state block, by region name. */
@@ -52,31 +67,19 @@ export class Instance {
   /** For each table that never changes, its contents. */
   private readonly constantTables: (readonly Instruction[] | undefined)[];
 
-  constructor(module: Module) {
+  /** `gaps` says which part of each memory, if any, is not to be backed. */
+  constructor(module: Module, gaps: readonly (Gap | undefined)[] = []) {
     this.module = module;
     this.usage = analyzeUsage(module);
     this.functionSymbols = module.functions.map((_, index) =>
       this.names.unique(`wasm_${identifier(functionName(module, index))}`),
     );
     this.constantTables = module.tables.map((_, index) => this.evaluateTable(index));
-    for (const [index, { min, max, pageSize }] of module.memories.entries()) {
-      this.addRegion(
-        'memory',
-        region.memory(index),
-        pageSize,
-        min,
-        this.isWritten(region.memorySize(index)) ? max : min,
-      );
-    }
+    this.memories = module.memories.map((memory, index) => this.addMemory(memory, index, gaps[index]));
     for (const [index, { min, max }] of module.tables.entries()) {
       if (this.constantTables[index]) continue;
-      this.addRegion(
-        'table',
-        region.table(index),
-        1 << wordShift,
-        min,
-        this.isWritten(region.tableSize(index)) ? max : min,
-      );
+      const most = this.isWritten(region.tableSize(index)) ? (max ?? Number.POSITIVE_INFINITY) : min;
+      this.addRegion('table', region.table(index), 2 ** wordShift, min * 2 ** wordShift, most * 2 ** wordShift);
     }
   }
 
@@ -95,23 +98,36 @@ export class Instance {
     return symbol;
   }
 
-  private addRegion(
-    kind: 'memory' | 'table',
-    symbol: string,
-    unit: number,
-    min: number,
-    max = Number.POSITIVE_INFINITY,
-  ): void {
-    const size = min * unit;
+  private addMemory(
+    { min, max = Number.POSITIVE_INFINITY, pageSize }: Memory,
+    index: number,
+    gap: Gap | undefined,
+  ): MemoryShape {
+    const grows = this.isWritten(region.memorySize(index));
+    const missing = gap ? gap.end - gap.start : 0;
+    const initial = min * pageSize - missing;
+    const least = gap ? Math.min(Math.ceil(gap.needed / regionAlign) * regionAlign - missing, initial) : initial;
+    const most = grows ? max * pageSize - missing : initial;
+    this.addRegion('memory', region.memory(index), gap ? regionAlign : pageSize, least, most);
+    return {
+      least,
+      initial,
+      most: Math.min(most, largestRegion),
+      isFixed: !grows && least === initial,
+      gap: gap ?? { start: 0, end: 0 },
+    };
+  }
+
+  private addRegion(kind: 'memory' | 'table', symbol: string, unit: number, size: number, most: number): void {
     if (size > largestRegion) {
       throw new IngotError(
         'memory-too-large',
         `a ${kind} starts at ${formatBytes(size)}, and no Cortex-M has room for 2 GiB`,
       );
     }
-    const maxSize = Math.min(max, Math.floor(largestRegion / unit)) * unit;
+    const maxSize = Math.min(most, Math.floor(largestRegion / unit) * unit);
     this.regions.push({ kind, symbol, size, maxSize, unit, spare: `ingot_${symbol}_spare` });
-    this.object(symbol, () => ({ align: 16, contents: size, selfCleared: true }));
+    this.object(symbol, () => ({ align: regionAlign, contents: size, selfCleared: true }));
   }
 
   regionNamed(symbol: string): Manifest['regions'][number] {
@@ -147,10 +163,10 @@ export class Instance {
     });
   }
 
-  /** In bytes. */
+  /** The bytes that are backed. */
   memorySize(b: Builder, index: number): Node {
-    const { min, pageSize } = this.module.memories[index];
-    return this.isWritten(region.memorySize(index)) ? this.read(b, region.memorySize(index)) : b.value(min * pageSize);
+    const { isFixed, least } = this.memories[index];
+    return isFixed ? b.value(least) : this.read(b, region.memorySize(index));
   }
 
   /** In elements. The slot holds bytes, as a memory's does. */

@@ -61,11 +61,28 @@ export class StorageLowering {
     if (this.checksBounds) this.b.emit('check_bounds', 'none', [pointer], { index: memory, offset: extent });
   }
 
-  private access({ op, type, imm }: Node, [pointer, value]: Node[]): Node[] {
+  /** Where a guest's bytes lie once the memory's gap is closed up. In the gap, they lie out of bounds. */
+  private aroundGap(memory: number, pointer: Node, offset: number, length: Node): { pointer: Node; offset: number } {
+    const { b } = this;
+    const { start, end } = this.instance.memories[memory].gap;
+    if (offset >= end) return { pointer, offset: offset - (end - start) };
+    const lowered = b.op('i32.add', pointer, offset - (end - start));
+    if (start === 0) return { pointer: lowered, offset: 0 };
+    const room = b.op('i32.sub', start - offset, pointer);
+    const fitsBelow =
+      offset < start && b.op('i32.and', b.op('i32.lt_u', pointer, start - offset), b.op('i32.le_u', length, room));
+    const below = fitsBelow ? b.op('select', b.op('i32.add', pointer, offset), -1, fitsBelow) : b.value(-1);
+    // Far above the gap, adding the offset could wrap round.
+    const above = offset > end - start ? b.op('select', lowered, -1, b.op('i32.ge_s', pointer, 0)) : lowered;
+    return { pointer: b.op('select', above, below, b.op('i32.ge_u', pointer, end - offset)), offset: 0 };
+  }
+
+  private access({ op, type, imm }: Node, [given, value]: Node[]): Node[] {
     const { bytes, signed } = opcodes[op].access ?? { bytes: 0, signed: false };
-    this.checkExtent(imm.index, pointer, imm.offset + bytes);
+    const { pointer, offset } = this.aroundGap(imm.index, given, imm.offset, this.b.value(bytes));
+    this.checkExtent(imm.index, pointer, offset + bytes);
     const address = this.address(imm.index, pointer);
-    const access = { region: region.memory(imm.index), offset: imm.offset | 0, bytes };
+    const access = { region: region.memory(imm.index), offset: offset | 0, bytes };
     if (!value) return [this.b.load(type, address, { ...access, signed })];
     this.b.store(address, value, access);
     return [];
@@ -78,7 +95,14 @@ export class StorageLowering {
     b.trapIf(b.op('i32.gt_u', start, b.op('i32.sub', size, length)), trap);
   }
 
-  private memorySpan(memory: number, start: Node, length: Node): Node {
+  private memorySpan(memory: number, given: Node, length: Node): Node {
+    const { b } = this;
+    const { end } = this.instance.memories[memory].gap;
+    // An empty span touches nothing, and may well point into the gap.
+    const isEmptyBelow = end > 0 && b.op('i32.and', b.op('i32.eqz', length), b.op('i32.lt_u', given, end));
+    const start = isEmptyBelow
+      ? b.op('select', b.value(0), this.aroundGap(memory, given, 0, length).pointer, isEmptyBelow)
+      : given;
     if (length.isConstant) this.checkExtent(memory, start, Number(length.imm.bits));
     else if (this.checksBounds) this.checkSpan(start, length, this.instance.memorySize(this.b, memory), 'memory');
     return this.address(memory, start);
@@ -101,19 +125,43 @@ export class StorageLowering {
     return this.b.op('i32.shl', elements, wordShift);
   }
 
-  private grow(name: string, sizeName: string, delta: Node, filler: Node): Node {
+  private pages(memory: number): Node {
     const { instance, b } = this;
-    const { size, unit, spare } = instance.regionNamed(name);
+    const { min, pageSize } = instance.module.memories[memory];
+    const { gap, least, initial } = instance.memories[memory];
+    const backed = b.op(
+      'i32.shr_u',
+      b.op('i32.add', instance.memorySize(b, memory), gap.end - gap.start),
+      Math.log2(pageSize),
+    );
+    return least === initial ? backed : b.op('select', backed, min, b.op('i32.gt_u', backed, min));
+  }
+
+  private growMemory(memory: number, delta: Node): Node {
+    const { instance, b } = this;
+    const before = this.pages(memory);
+    const outcome = this.grow(
+      region.memory(memory),
+      region.memorySize(memory),
+      instance.module.memories[memory].pageSize,
+      delta,
+      b.value(0),
+    );
+    return b.op('select', outcome, before, b.op('i32.lt_s', outcome, 0));
+  }
+
+  private grow(name: string, sizeName: string, unit: number, delta: Node, filler: Node): Node {
+    const { instance, b } = this;
+    const { size, spare } = instance.regionNamed(name);
     const sizeAddress = b.func.symbol(stateSymbol, instance.slot(sizeName));
     const operands = [sizeAddress, b.func.symbol(name), b.func.symbol(spare, size), Math.log2(unit), delta, filler];
     return b.helper('ingot_grow', operands, ['i32'], [name, sizeName]);
   }
 
   private memoryOperation({ op, imm: { index, index2 } }: Node, [target, source, length]: Node[]): Node[] {
-    const { instance, b } = this;
-    if (op === 'memory.size')
-      return [b.op('i32.shr_u', instance.memorySize(b, index), Math.log2(instance.module.memories[index].pageSize))];
-    if (op === 'memory.grow') return [this.grow(region.memory(index), region.memorySize(index), target, b.value(0))];
+    const { b } = this;
+    if (op === 'memory.size') return [this.pages(index)];
+    if (op === 'memory.grow') return [this.growMemory(index, target)];
     const memory = op === 'memory.init' ? index2 : index;
     const written = region.memory(memory);
     const to = this.memorySpan(memory, target, length);
@@ -152,7 +200,8 @@ export class StorageLowering {
   private tableOperation({ op, imm: { index, index2 } }: Node, args: Node[]): Node[] {
     const { instance, b } = this;
     if (op === 'table.size') return [instance.tableSize(b, index)];
-    if (op === 'table.grow') return [this.grow(region.table(index), region.tableSize(index), args[1], args[0])];
+    if (op === 'table.grow')
+      return [this.grow(region.table(index), region.tableSize(index), 2 ** wordShift, args[1], args[0])];
     const table = op === 'table.init' ? index2 : index;
     const { base, region: name } = instance.tableBase(b, table);
     const [target, source, length] = args;

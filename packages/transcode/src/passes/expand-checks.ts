@@ -17,11 +17,11 @@ export const expandChecks: Pass<NativeContext> = {
         }
         b.position = node.position;
         const { index, offset: extent } = node.imm;
-        const { min, pageSize } = instance.module.memories[index];
+        const { least } = instance.memories[index];
         const [pointer] = node.args;
-        if (pointer.isConstant && Number(pointer.imm.bits) + extent <= min * pageSize) continue;
+        if (pointer.isConstant && Number(pointer.imm.bits) + extent <= least) continue;
         const size = instance.memorySize(b, index);
-        if (extent > min * pageSize) b.trapIf(b.op('i32.lt_u', size, Math.min(extent, 2 ** 31)), 'memory');
+        if (extent > least) b.trapIf(b.op('i32.lt_u', size, Math.min(extent, 2 ** 31)), 'memory');
         b.trapIf(b.op('i32.gt_u', pointer, b.op('i32.sub', size, extent)), 'memory');
       }
       block.nodes = b.nodes;
