@@ -1,3 +1,4 @@
+export { archiveMembers, isArchive } from './archive.js';
 export * from './object.js';
 export { isElf, readElf } from './read.js';
 export { applyRelocation } from './relocate.js';

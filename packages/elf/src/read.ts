@@ -4,6 +4,7 @@ import {
   armMachine,
   FileType,
   identification,
+  loadSegment,
   SectionFlag,
   SectionType,
   Size,
@@ -31,6 +32,7 @@ interface Header {
   readonly type: number;
   readonly flags: number;
   readonly address: number;
+  readonly offset: number;
   readonly size: number;
   readonly link: number;
   readonly info: number;
@@ -54,6 +56,7 @@ function readHeader(file: Buffer, position: number): Header {
     type,
     flags,
     address,
+    offset,
     size,
     link,
     info,
@@ -77,6 +80,18 @@ function stringAt({ contents }: Header, offset: number): string {
   const end = contents.indexOf(0, offset);
   if (end < 0) throw new RangeError('string');
   return contents.toString('utf8', offset, end);
+}
+
+/** Where the segment that holds a section's bytes puts them. */
+function loadAddressOf(file: Buffer, { flags, offset, contents }: Header): number | undefined {
+  if (!(flags & SectionFlag.alloc) || contents.length === 0) return undefined;
+  for (let i = 0; i < file.readUInt16LE(44); i++) {
+    const field = (index: number): number =>
+      file.readUInt32LE(file.readUInt32LE(28) + i * Size.programHeader + 4 * index);
+    const [type, start, physical, length] = [field(0), field(1), field(3), field(4)];
+    if (type === loadSegment && offset >= start && offset < start + length) return physical + offset - start;
+  }
+  return undefined;
 }
 
 function parse(file: Buffer): ElfFile {
@@ -124,6 +139,7 @@ function parse(file: Buffer): ElfFile {
       size,
       bytes: contents,
       address,
+      loadAddress: loadAddressOf(file, headers[index]),
       relocations: relocations.get(index) ?? [],
     };
   });

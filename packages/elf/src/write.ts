@@ -7,6 +7,7 @@ import {
   firstReservedSection,
   floatAbiFlags,
   identification,
+  loadSegment,
   SectionFlag,
   SectionType,
   Size,
@@ -109,9 +110,9 @@ function programHeader(
   { kind, address = 0, loadAddress = address, bytes, size, align }: Section,
   offset: number,
 ): number[] {
-  const [load, execute, write, read] = [1, 1, 2, 4];
+  const [execute, write, read] = [1, 2, 4];
   const flags = read | (kind === 'code' ? execute : kind === 'constant' ? 0 : write);
-  return [load, offset, address, loadAddress, bytes.length, size, flags, align];
+  return [loadSegment, offset, address, loadAddress, bytes.length, size, flags, align];
 }
 
 /** An executable gets one segment for each section that has bytes to load. */

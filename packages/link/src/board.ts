@@ -15,22 +15,58 @@ const region = z
   .strictObject({ origin: size.refine((origin) => origin % 128 === 0, 'must be a multiple of 128'), size })
   .refine(({ origin, size: length }) => origin + length <= 2 ** 32, 'runs past the end of the address space');
 
+const word = z.int().min(0).max(0xffffffff);
+const register = word.refine((address) => address % 4 === 0, 'must be a multiple of 4');
+
+const step = z.union(
+  [
+    z.strictObject({ address: register, write: word }),
+    z.strictObject({ address: register, set: word }),
+    z.strictObject({ address: register, clear: word }),
+    z.strictObject({ address: register, until: word }),
+  ],
+  'must have an address that is a multiple of 4, and one of write, set, clear and until',
+);
+const setup = z.array(step).optional();
+const port = z
+  .strictObject({ data: register, status: register, mask: word, ready: word })
+  .refine(({ mask, ready }) => (ready & ~mask) === 0, 'can never be ready: `ready` has a bit that `mask` lacks');
+
 const schema = z
   .strictObject({
     version: z.literal(1),
     name: z.string().min(1),
     cpu: z.enum(cpuNames),
     fpu: z.enum(['none', 'single', 'double']),
+    clock_hz: word.min(1).optional(),
+    interrupt_count: z.int().min(0).max(480).default(240),
+    uf2_family: word.optional(),
+    setup,
     flash: region,
     ram: region,
-    qemu: z.strictObject({ machine: z.string().regex(/^[\w.-]+$/) }).optional(),
+    uart: z.strictObject({ setup, transmit: port, receive: port.optional() }).optional(),
+    random: z
+      .discriminatedUnion('source', [
+        z.strictObject({ source: z.literal('semihosting') }),
+        z.strictObject({ source: z.literal('registers'), setup, read: port }),
+      ])
+      .optional(),
+    interrupts: z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.int().nonnegative()).optional(),
+    qemu: z.strictObject({ machine: z.string().regex(/^\w[\w.-]*$/) }).optional(),
   })
   .refine(
     ({ flash, ram }) => flash.origin >= ram.origin + ram.size || ram.origin >= flash.origin + flash.size,
     'flash and RAM overlap',
+  )
+  .refine(
+    ({ interrupts = {}, interrupt_count }) => Object.values(interrupts).every((number) => number < interrupt_count),
+    'every interrupt must be below interrupt_count',
   );
 
 export type Board = z.infer<typeof schema>;
+/** One access to a peripheral's register, at start-up. */
+export type SetupStep = z.infer<typeof step>;
+export type Port = z.infer<typeof port>;
 
 export function parseBoard(bytes: Uint8Array): Board {
   const text = decodeText(bytes);
@@ -53,8 +89,12 @@ export function builtInBoardNames(): string[] {
 }
 
 export function builtInBoard(name: string): Board {
+  return parseBoard(builtInBoardFile(name));
+}
+
+export function builtInBoardFile(name: string): Uint8Array {
   const names = builtInBoardNames();
-  if (names.includes(name)) return parseBoard(readFileSync(new URL(`${name}.toml`, builtIn)));
+  if (names.includes(name)) return readFileSync(new URL(`${name}.toml`, builtIn));
   throw new IngotError('bad-board', `there is no board named ${quoted(name)}`, {
     help: `name a .toml file, or one of ${names.join(', ')}`,
   });

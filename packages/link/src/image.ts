@@ -1,106 +1,135 @@
-/** The executable: the vector table, and all the flash as one relocated section. */
-import {
-  applyRelocation,
-  type ElfFile,
-  type ElfSymbol,
-  noteSection,
-  RelocationType,
-  readElf,
-  type Section,
-  writeElf,
-} from '@ingot/elf';
-import { z } from 'zod';
+/** Ingot's own linker, for its own objects: all the flash becomes one relocated section. */
+import { IngotError, quoted } from '@ingot/diagnostics';
+import { alignUp, applyRelocation, type ElfFile, type ElfSymbol, type Section, writeElf } from '@ingot/elf';
 import type { Board } from './board.js';
-import { type Layout, stackTopSymbol } from './layout.js';
-import type { SymbolTable } from './symbols.js';
+import { checkFlash, flashNeeds, layOutRam, type RamLayout, type Region } from './layout.js';
+import type { Stack } from './stack.js';
+import { SymbolTable } from './symbols.js';
 
-const imageSection = '.ingot.image';
-const imageNote = z.object({ version: z.literal(1), board: z.string(), qemuMachine: z.string().optional() });
-const resetSymbol = 'ingot_reset';
-const systemExceptions = 14;
-
-export function vectorTable(): Section {
-  const handlers = [stackTopSymbol, resetSymbol, ...Array(systemExceptions).fill('ingot_trap_fault')];
-  const relocations = handlers.map((symbol, i) => ({ offset: 4 * i, type: RelocationType.absolute32, symbol }));
-  return {
-    name: '.vectors',
-    kind: 'constant',
-    align: 128,
-    size: 4 * handlers.length,
-    bytes: new Uint8Array(4 * handlers.length),
-    relocations,
-  };
+/** Everything that goes into an image, but for drivers. */
+export interface Parts {
+  readonly board: Board;
+  readonly guest: ElfFile;
+  /** The start-up code and the runtime. */
+  readonly system: readonly ElfFile[];
+  readonly vectors: ElfFile;
+  readonly note: Section;
+  readonly regions: readonly Region[];
+  readonly stack: Stack;
+  readonly floatAbi: 'soft' | 'hard';
 }
 
-export function writeImage(
-  objects: readonly ElfFile[],
-  table: SymbolTable,
-  layout: Layout,
-  board: Board,
-  floatAbi: ElfFile['floatAbi'],
-): Uint8Array {
-  const { addresses } = layout;
-  const flash = Buffer.alloc(layout.flashBytes);
-  for (const [section, address] of addresses) {
-    if (section.kind === 'zero') continue;
-    const bytes = flash.subarray(address - board.flash.origin).subarray(0, section.size);
-    bytes.set(section.bytes);
-    for (const relocation of section.relocations) {
-      const definition = table.resolve(section, relocation.symbol);
-      const target = definition
-        ? (addresses.get(definition.section) ?? 0) + definition.symbol.value
-        : (layout.symbols.get(relocation.symbol) ?? 0);
-      applyRelocation(bytes, address, relocation, target);
-    }
-  }
+export interface Image {
+  readonly elf: Uint8Array;
+  readonly ram: RamLayout;
+  readonly linker?: string;
+}
 
-  const none = { bytes: new Uint8Array(), relocations: [] };
+export const isDebugSection = ({ kind, name }: Section): boolean => kind === 'note' && name.startsWith('.debug_');
+
+export function linkOwn(parts: Parts): Image {
+  const { board, guest, vectors, regions, stack } = parts;
+  const objects = [vectors, guest, ...parts.system];
+  const table = new SymbolTable(objects);
+  const { sections: reached, missing } = table.reach(vectors.sections);
+  const live = (wanted: Section['kind']): Section[] =>
+    objects.slice(1).flatMap(({ sections }) => sections.filter((each) => each.kind === wanted && reached.has(each)));
+
+  const addresses = new Map<Section, number>();
+  const pack = (sections: readonly Section[], start: number): number =>
+    sections.reduce((end, section) => {
+      addresses.set(section, alignUp(end, section.align));
+      return alignUp(end, section.align) + section.size;
+    }, start) - start;
+
+  const inFlash = [...vectors.sections, ...live('code'), ...live('constant')];
+  const flashBytes = pack(inFlash, board.flash.origin);
+  checkFlash(flashBytes, flashNeeds(guest), board);
+  const variables = live('zero').filter((section) => !regions.some((region) => region.section === section));
+  const ram = layOutRam(stack, pack(variables, board.ram.origin + stack.report.bytes), regions, board);
+  const [, bss, ...regionSpans] = ram.spans;
+  for (const [i, { section }] of regions.entries()) addresses.set(section, regionSpans[i].address);
+
+  const absolute = new Map([
+    ...ram.symbols,
+    ['ingot_bss_start', bss.address],
+    ['ingot_bss_end', bss.address + bss.size],
+  ]);
+  const undefinedName = [...missing].find((name) => !absolute.has(name));
+  if (undefinedName) throw new IngotError('unresolved-import', `nothing defines ${quoted(undefinedName)}`);
+
+  /** One section of the image, from packed sections of the objects. */
+  const join = (
+    members: readonly Section[],
+    start: number,
+    size: number,
+  ): Pick<Section, 'size' | 'bytes' | 'relocations'> => {
+    const joined = Buffer.alloc(size);
+    for (const section of members) {
+      const address = addresses.get(section) ?? 0;
+      const bytes = joined.subarray(address - start).subarray(0, section.size);
+      bytes.set(section.bytes);
+      for (const relocation of section.relocations) {
+        const definition = table.resolve(section, relocation.symbol);
+        const base = definition && addresses.get(definition.section);
+        // Only debugging information can refer to something that was dropped.
+        const target = definition
+          ? base === undefined
+            ? 0
+            : base + definition.symbol.value
+          : absolute.get(relocation.symbol);
+        applyRelocation(bytes, address, relocation, target ?? 0);
+      }
+    }
+    return { size, bytes: joined, relocations: [] };
+  };
+
+  const symbols = imageSymbols(objects, addresses, ram);
+  const debugging = objects.flatMap(({ sections }) => sections.filter(isDebugSection));
+  const debugGroups = [...new Set(debugging.map(({ name }) => name))].map((name) => {
+    const members = debugging.filter((section) => section.name === name);
+    return { name, members, size: pack(members, 0) };
+  });
+  const text = join(inFlash, board.flash.origin, flashBytes);
   const sections: Section[] = [
-    {
-      name: '.text',
-      kind: 'code',
-      align: 128,
-      size: flash.length,
-      bytes: flash,
-      relocations: [],
-      address: board.flash.origin,
-    },
-    ...layout.ram.map(
+    { name: '.text', kind: 'code', align: 128, address: board.flash.origin, ...text },
+    ...ram.spans.map(
       ({ name, address, size }): Section => ({
         name: name === 'variables' ? '.bss' : `.${name}`,
         kind: 'zero',
         align: 16,
         address,
         size,
-        ...none,
+        bytes: new Uint8Array(),
+        relocations: [],
       }),
     ),
-    ...objects[0].sections.filter(({ kind }) => kind === 'attributes'),
-    noteSection(imageSection, { version: 1, board: board.name, qemuMachine: board.qemu?.machine } satisfies z.infer<
-      typeof imageNote
-    >),
+    ...guest.sections.filter(({ kind }) => kind === 'attributes'),
+    ...debugGroups.map(
+      ({ name, members, size }): Section => ({ name, kind: 'note', align: 1, ...join(members, 0, size) }),
+    ),
+    parts.note,
   ];
-  const symbols = objects.flatMap((object) =>
+  const entry = Buffer.from(text.bytes).readUInt32LE(4);
+  return { elf: writeElf({ sections, symbols, entry, floatAbi: parts.floatAbi }), ram };
+}
+
+function imageSymbols(
+  objects: readonly ElfFile[],
+  addresses: ReadonlyMap<Section, number>,
+  ram: RamLayout,
+): ElfSymbol[] {
+  const dataMarks = [...addresses].flatMap(([{ kind }, value]): ElfSymbol[] =>
+    kind === 'constant' ? [{ name: '$d', section: 0, value, size: 0, type: 'none', binding: 'local' }] : [],
+  );
+  const placed = objects.flatMap((object) =>
     object.symbols.flatMap((symbol): ElfSymbol[] => {
       const owner = typeof symbol.section === 'number' ? object.sections[symbol.section] : undefined;
       const address = owner && addresses.get(owner);
       if (!owner || address === undefined) return [];
-      const section = owner.kind === 'zero' ? 1 + layout.ram.findLastIndex((span) => span.address <= address) : 0;
+      const section = owner.kind === 'zero' ? 1 + ram.spans.findLastIndex((span) => span.address <= address) : 0;
       return [{ ...symbol, section, value: address + symbol.value }];
     }),
   );
-  const dataMarks = [...addresses].flatMap(([{ kind }, value]): ElfSymbol[] =>
-    kind === 'constant' ? [{ name: '$d', section: 0, value, size: 0, type: 'none', binding: 'local' }] : [],
-  );
-  return writeElf({ sections, symbols: [...dataMarks, ...symbols], entry: flash.readUInt32LE(4), floatAbi });
-}
-
-/** What an image says of the board that it was linked for. Undefined for one that Ingot did not link. */
-export function imageBoard(bytes: Uint8Array): z.infer<typeof imageNote> | undefined {
-  const note = readElf(bytes).sections.find(({ name }) => name === imageSection);
-  try {
-    return note && imageNote.parse(JSON.parse(new TextDecoder().decode(note.bytes)));
-  } catch {
-    return undefined;
-  }
+  return [...dataMarks, ...placed];
 }

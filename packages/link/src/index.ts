@@ -1,6 +1,12 @@
 export { runtimeModule } from '@ingot/runtime';
-export { type Board, builtInBoard, builtInBoardNames, defaultBoard, parseBoard } from './board.js';
-export { imageBoard } from './image.js';
-export { type LinkInput, type LinkOptions, type LinkReport, type LinkResult, link } from './link.js';
+export { defaultPrefix } from './abi.js';
+export { type Board, builtInBoard, builtInBoardFile, builtInBoardNames, defaultBoard, parseBoard } from './board.js';
+export { type ImageNote, imageBoard } from './image-note.js';
+export { describeCaller, type Landmarks, landmarksOf } from './landmarks.js';
+export { linkLibrary } from './library.js';
+export { link } from './link.js';
+export { linkMap } from './map.js';
+export type * from './options.js';
+export { defaultHandles } from './services.js';
 export type { Program } from './startup.js';
 export type { SystemModule } from './system-module.js';

@@ -1,25 +1,20 @@
 /**
- * Gives every section an address. Flash holds the vector table, the code and the constants. RAM holds, from the bottom,
- * the native stack, so that overflowing it could only fault; the variables that start-up clears; and the guest's tables
- * and memories, each followed by its share of whatever RAM is left to grow into.
+ * The plan of the RAM. From the bottom it holds the native stack, so that overflowing it could only fault; the
+ * variables; and the guest's tables and memories, each followed by the room that it may grow into.
  */
-import { formatBytes, IngotError } from '@ingot/diagnostics';
+import { formatBytes, IngotError, quoted } from '@ingot/diagnostics';
 import { alignUp, type Section } from '@ingot/elf';
 import { type Manifest, stackLimitSymbol } from '@ingot/transcode';
 import type { Board } from './board.js';
+import type { Guest } from './inputs.js';
+import type { InstanceOptions } from './options.js';
+import type { Stack } from './stack.js';
 
 export interface Region {
   readonly description: Manifest['regions'][number];
   readonly section: Section;
-}
-
-export interface Demands {
-  readonly flash: readonly Section[];
-  readonly variables: readonly Section[];
-  readonly regions: readonly Region[];
-  /** The stack that may be used after the last check. */
-  readonly stackDepth: number;
-  readonly recurses: boolean;
+  /** How much it may grow by. Without a budget, it has a share of the RAM that is left. */
+  readonly budget?: number;
 }
 
 export interface Span {
@@ -30,91 +25,76 @@ export interface Span {
   readonly spare: number;
 }
 
-export interface Layout {
-  readonly addresses: ReadonlyMap<Section, number>;
+export interface RamLayout {
+  /** The stack, the variables, then each region. */
+  readonly spans: readonly Span[];
   /** The symbols that the linker itself defines. */
   readonly symbols: ReadonlyMap<string, number>;
-  readonly flashBytes: number;
-  readonly ram: readonly Span[];
 }
 
 export const stackTopSymbol = 'ingot_stack_top';
-const regionAlign = 16;
-/** What the processor pushes on an exception, with the FPU's registers. */
-const exceptionFrame = 104;
+export const regionAlign = 16;
 const mostTableGrowth = 16 * 1024;
 
-/** Recursion gets a sixteenth of the RAM. */
-function stackSize({ stackDepth, recurses }: Demands, board: Board): number {
-  return alignUp(stackDepth + exceptionFrame + (recurses ? Math.min(board.ram.size / 16, 256 * 1024) : 0), regionAlign);
+export function regionsOf({ object, manifest }: Guest, growth: InstanceOptions['growth'] = {}): Region[] {
+  const names = manifest.regions.map(({ symbol }) => symbol);
+  const unknown = Object.keys(growth).find((name) => name !== 'all' && !names.includes(name));
+  if (unknown !== undefined) {
+    throw new IngotError('usage', `the guest has no memory named ${quoted(unknown)}`, {
+      help: names.length > 0 ? `choose from ${names.join(', ')}` : undefined,
+    });
+  }
+  return manifest.regions.flatMap((description) => {
+    const { symbol, kind, size, maxSize, unit } = description;
+    const section = object.sections.find(({ name }) => name === `.bss.ingot.${symbol}`);
+    const asked: number | undefined = growth[symbol] ?? (kind === 'memory' ? growth.all : undefined);
+    if (asked !== undefined && !(asked >= 0 && asked % unit === 0))
+      throw new IngotError(
+        'usage',
+        `${symbol} grows by ${formatBytes(unit)} at a time, so not by ${formatBytes(asked)}`,
+      );
+    return section
+      ? [{ description, section, budget: asked === undefined ? asked : Math.min(asked, maxSize - size) }]
+      : [];
+  });
 }
 
-export function layOut(demands: Demands, board: Board): Layout {
-  const addresses = new Map<Section, number>();
-  const pack = (sections: readonly Section[], start: number): number =>
-    sections.reduce((end, section) => {
-      addresses.set(section, alignUp(end, section.align));
-      return alignUp(end, section.align) + section.size;
-    }, start);
+export function layOutRam(stack: Stack, variableBytes: number, regions: readonly Region[], board: Board): RamLayout {
+  const { origin } = board.ram;
+  const spans: Span[] = [];
+  let end = origin;
+  const append = (name: string, size: number, spare = 0): void => {
+    spans.push({ name, address: end, size, spare });
+    end += alignUp(size + spare, regionAlign);
+  };
+  append('stack', stack.report.bytes);
+  append('variables', alignUp(variableBytes, regionAlign));
 
-  const flashBytes = pack(demands.flash, board.flash.origin) - board.flash.origin;
-  if (flashBytes > board.flash.size) {
-    throw new IngotError(
-      'flash-too-small',
-      `the image needs ${formatBytes(flashBytes)} of flash, and ${board.name} has ${formatBytes(board.flash.size)}`,
-      {
-        help: 'build with -Os',
-      },
-    );
-  }
-
-  const stack: Span = { name: 'stack', address: board.ram.origin, size: stackSize(demands, board), spare: 0 };
-  const bssStart = stack.address + stack.size;
-  const bssEnd = alignUp(pack(demands.variables, bssStart), regionAlign);
-  const ram = [stack, { name: 'variables', address: bssStart, size: bssEnd - bssStart, spare: 0 }];
-  const needed = demands.regions.reduce(
-    (total, { section }) => total + alignUp(section.size, regionAlign),
-    bssEnd - board.ram.origin,
+  const needed = regions.reduce(
+    (total, { section, budget = 0 }) => total + alignUp(section.size + budget, regionAlign),
+    end - origin,
   );
-  if (needed > board.ram.size) {
-    const parts = [
-      ...ram,
-      ...demands.regions.map(({ description }) => ({ name: description.symbol, size: description.size })),
-    ];
-    throw new IngotError(
-      'memory-too-large',
-      `the program needs ${formatBytes(needed)} of RAM, and ${board.name} has ${formatBytes(board.ram.size)}`,
-      {
-        notes: parts.map(({ name, size }) => `${formatBytes(size)} for ${name}`),
-        help: "shrink the guest's initial memory, for example by linking it with -z stack-size=8192",
-      },
-    );
-  }
-
+  if (needed > board.ram.size) throw tooLarge(needed, spans, regions, board);
+  const shares = shareOut(regions, board.ram.size - needed);
   const symbols = new Map([
-    [stackTopSymbol, bssStart],
-    [stackLimitSymbol, stack.address + demands.stackDepth + exceptionFrame],
-    ['ingot_bss_start', bssStart],
-    ['ingot_bss_end', bssEnd],
+    [stackTopSymbol, origin + stack.report.bytes],
+    [stackLimitSymbol, origin + stack.reserve],
   ]);
-  const spares = shareOut(demands.regions, board.ram.size - needed);
-  let address = bssEnd;
-  for (const region of demands.regions) {
-    const { symbol: name, size, spare: spareSymbol } = region.description;
-    const spare = spares.get(region) ?? 0;
-    addresses.set(region.section, address);
-    symbols.set(spareSymbol, spare);
-    ram.push({ name, address, size, spare });
-    address += alignUp(size + spare, regionAlign);
+  for (const region of regions) {
+    const spare = region.budget ?? shares.get(region) ?? 0;
+    symbols.set(region.description.spare, spare);
+    append(region.description.symbol, region.section.size, spare);
   }
-  return { addresses, symbols, flashBytes, ram };
+  return { spans, symbols };
 }
 
 /** Equal shares in whole units, with what a modest region leaves going to the others. */
 function shareOut(regions: readonly Region[], free: number): Map<Region, number> {
   const appetite = ({ description: { kind, size, maxSize } }: Region): number =>
     Math.min(maxSize - size, kind === 'table' ? mostTableGrowth : Number.POSITIVE_INFINITY);
-  const growing = regions.filter((region) => appetite(region) > 0).sort((a, b) => appetite(a) - appetite(b));
+  const growing = regions
+    .filter((region) => region.budget === undefined && appetite(region) > 0)
+    .sort((a, b) => appetite(a) - appetite(b));
   const shares = new Map<Region, number>();
   let left = free;
   for (const [i, region] of growing.entries()) {
@@ -124,4 +104,54 @@ function shareOut(regions: readonly Region[], free: number): Map<Region, number>
     left -= alignUp(share, regionAlign);
   }
   return shares;
+}
+
+type Need = readonly [what: string, bytes: number];
+
+function table(needs: readonly Need[]): string[] {
+  return needs.filter(([, bytes]) => bytes > 0).map(([what, bytes]) => `${formatBytes(bytes).padStart(12)}  ${what}`);
+}
+
+function tooLarge(
+  needed: number,
+  [stack, variables]: readonly Span[],
+  regions: readonly Region[],
+  board: Board,
+): IngotError {
+  const needs = regions.flatMap(({ description: { symbol }, section, budget = 0 }): Need[] => [
+    [symbol, section.size],
+    [`growth of ${symbol}`, budget],
+  ]);
+  const budgets = regions.reduce((total, { budget = 0 }) => total + budget, 0);
+  return new IngotError(
+    'memory-too-large',
+    `the program needs ${formatBytes(needed)} of RAM, and ${board.name} has ${formatBytes(board.ram.size)}`,
+    {
+      notes: table([...needs, ['the native stack', stack.size], ['variables', variables.size]]),
+      help:
+        needed - budgets <= board.ram.size
+          ? 'allow less growth with --grow'
+          : "most of a guest's memory is often its stack: pass --guest-stack 4K, or link the guest with -z stack-size=4096",
+    },
+  );
+}
+
+export function checkFlash(needed: number, parts: readonly Need[], board: Board): void {
+  if (needed <= board.flash.size) return;
+  const rest = parts.reduce((left, [, bytes]) => left - bytes, needed);
+  throw new IngotError(
+    'flash-too-small',
+    `the image needs ${formatBytes(needed)} of flash, and ${board.name} has ${formatBytes(board.flash.size)}`,
+    { notes: table([...parts, ['everything else', rest]]), help: 'build with -Os' },
+  );
+}
+
+/** What a guest's own object puts in flash. */
+export function flashNeeds({ sections }: Guest['object']): Need[] {
+  const total = (wanted: Section['kind']): number =>
+    sections.reduce((sum, { kind, size }) => sum + (kind === wanted ? size : 0), 0);
+  return [
+    ["the guest's code", total('code')],
+    ["the guest's data", total('constant')],
+  ];
 }

@@ -1,111 +1,105 @@
-import { IngotError, quoted } from '@ingot/diagnostics';
+import { IngotError } from '@ingot/diagnostics';
 import { type ElfFile, readElf } from '@ingot/elf';
-import { needsImpossibleHandle } from '@ingot/runtime';
-import { type Manifest, readManifest, runsOn } from '@ingot/transcode';
-import { formatFunctionType } from '@ingot/wasm';
+import { initSymbol, type Machine, runsOn } from '@ingot/transcode';
 import type { Board } from './board.js';
-import { vectorTable, writeImage } from './image.js';
-import { layOut, type Span } from './layout.js';
-import { chooseProgram, type Program, startupModule } from './startup.js';
-import { SymbolTable } from './symbols.js';
-import { compileSystem, runtimeObjects, runtimeSignature, undefinedIn } from './system-objects.js';
+import { linkForeign } from './foreign/ld.js';
+import { encodeFlash, flashContents } from './formats.js';
+import { linkOwn, type Parts } from './image.js';
+import { imageNote } from './image-note.js';
+import { resolveImports } from './imports.js';
+import { type Drivers, type Guest, readInputs } from './inputs.js';
+import { regionsOf } from './layout.js';
+import type { LinkInput, LinkOptions, LinkResult } from './options.js';
+import { compileSystem, runtimeObjects, systickHandler } from './runtime-objects.js';
+import { consoleOf, imageBindings } from './services.js';
+import { driverStack, sizeStack } from './stack.js';
+import { chooseProgram, type Program, startupModule, writeSetup } from './startup.js';
+import { definedIn, renameSymbols, undefinedIn } from './symbols.js';
+import { resetSymbol, vectorTable } from './vectors.js';
 
-export interface LinkInput {
-  /** How messages refer to it. It has no effect on the output. */
-  readonly name: string;
-  readonly bytes: Uint8Array;
-}
+const mostRecursionStack = 256 * 1024;
+const driverSetup = 'ingot_driver_init';
 
-export interface LinkOptions {
-  readonly board: Board;
-  /** A call such as `add(1, 2)`. Without one, the image runs `wasi:cli/run` or `_start`. */
-  readonly invoke?: string;
-  readonly format: 'elf' | 'bin';
-  /** Room left at the start of flash for a bootloader's header. The image, in any format, starts after it. */
-  readonly headerBytes?: number;
-}
-
-export interface LinkReport {
-  readonly board: string;
-  /** Where the image's first byte goes: that of the vector table. */
-  readonly address: number;
-  readonly flashBytes: number;
-  /** At start, before any memory grows. */
-  readonly ramBytes: number;
-  readonly ram: readonly Span[];
-}
-
-export interface LinkResult {
-  readonly bytes: Uint8Array;
-  readonly report: LinkReport;
-}
-
-/** Joins a guest's object with as much of the runtime as it uses, into an image for a board. */
+/** Joins a guest's object, its drivers if it has any, and as much of the runtime as they use, into an image for a board. */
 export function link(
   inputs: readonly LinkInput[],
   options: LinkOptions,
   program: Program = chooseProgram(options.invoke),
 ): LinkResult {
   const board = afterHeader(options.board, options.headerBytes ?? 0);
-  const { object, manifest } = readGuest(inputs, board);
-  const own = [object, compileSystem(startupModule(manifest, program), manifest.machine, 'size')];
-  const objects = [...own, ...runtimeObjects(['ingot_reset', ...undefinedIn(own)], manifest.machine)];
-  const table = new SymbolTable(objects);
-  for (const { symbol } of manifest.imports)
-    if (needsImpossibleHandle(symbol)) table.alias(symbol, 'ingot_trap_handle');
-  checkImports(manifest, table);
+  const console = consoleOf(options);
+  const { guest: given, drivers } = readInputs(inputs);
+  const { manifest } = given;
+  checkMachine(manifest.machine, board);
+  const targets = resolveImports(given, drivers.defined);
+  const guest = { ...given, object: renameSymbols(given.object, (name) => targets.get(name) ?? name) };
+  const system = systemObjects(guest, drivers, options, program);
 
-  const vectors = vectorTable();
-  const { sections, missing } = table.reach(vectors);
-  const live = objects.flatMap((each) => each.sections.filter((section) => sections.has(section)));
-  const regions = manifest.regions.flatMap((description) => {
-    const section = live.find(({ name }) => name === `.bss.ingot.${description.symbol}`);
-    return section ? [{ description, section }] : [];
-  });
-  const [guestDepth, startupDepth, ...depths] = objects.map((each) => readManifest(each)?.stack.depth ?? 0);
-  const runtimeDepth = depths.reduce((total, depth) => total + depth, 0);
-  const layout = layOut(
-    {
-      flash: [
-        vectors,
-        ...live.filter(({ kind }) => kind === 'code'),
-        ...live.filter(({ kind }) => kind === 'constant'),
-      ],
-      variables: live.filter(
-        (section) => section.kind === 'zero' && !regions.some((region) => region.section === section),
-      ),
-      regions,
-      // The runtime starts the guest, which calls the host, which calls the guest's realloc, which may trap.
-      stackDepth: startupDepth + 2 * guestDepth + 3 * runtimeDepth,
-      recurses: manifest.stack.cycle !== undefined,
-    },
+  const hasDrivers = drivers.files.length > 0;
+  const allowances = {
+    recursion: Math.min(board.ram.size / 16, mostRecursionStack),
+    drivers: hasDrivers ? driverStack : 0,
+  };
+  const parts: Parts = {
     board,
-  );
-  const symbols = new Map([
-    ...layout.symbols,
-    ['ingot_vectors', board.flash.origin],
-    ['ingot_uses_fpu', Number(manifest.machine.fpu !== 'none')],
-  ]);
-  const undefinedName = [...missing].find((name) => !symbols.has(name));
-  if (undefinedName) throw new IngotError('unresolved-import', `nothing defines ${quoted(undefinedName)}`);
-
-  const floatAbi = manifest.machine.floatAbi === 'hard' ? 'hard' : 'soft';
-  const elf = writeImage(objects, table, { ...layout, symbols }, board, floatAbi);
+    guest: guest.object,
+    system,
+    vectors: vectorTable(board, drivers, definedIn(system).has(systickHandler)),
+    note: imageNote(board, console),
+    regions: regionsOf(guest, options.growth),
+    stack: sizeStack(manifest, system, allowances, options.stackBytes),
+    floatAbi: manifest.machine.floatAbi === 'hard' ? 'hard' : 'soft',
+  };
+  const { elf, ram, linker } = hasDrivers ? linkForeign(parts, drivers, options.ld) : linkOwn(parts);
+  const flash = flashContents(readElf(elf));
   return {
-    bytes: options.format === 'bin' ? readElf(elf).sections[0].bytes : elf,
+    bytes: options.format === 'elf' ? elf : encodeFlash(flash, options.format, board),
+    elf,
     report: {
       board: board.name,
-      address: board.flash.origin,
-      flashBytes: layout.flashBytes,
-      ramBytes: layout.ram.reduce((total, { size }) => total + size, 0),
-      ram: layout.ram,
+      console,
+      address: flash.address,
+      flashBytes: flash.bytes.length,
+      ramBytes: ram.spans.reduce((total, { size }) => total + size, 0),
+      ram: ram.spans,
+      stack: parts.stack.report,
+      linker,
     },
   };
 }
 
+/** The start-up code, then the runtime. */
+function systemObjects(
+  { object, manifest }: Guest,
+  drivers: Drivers,
+  options: LinkOptions,
+  program: Program,
+): ElfFile[] {
+  const { setup = [], uart, random } = options.board;
+  const open = (objects: readonly ElfFile[]): string[] =>
+    undefinedIn(objects).filter((name) => !drivers.defined.has(name));
+  const system = startupModule(open([object]));
+  const main = system.define('ingot_main', ['i32']);
+  const steps = [
+    ...setup,
+    ...((consoleOf(options) === 'uart' && uart?.setup) || []),
+    ...((random?.source === 'registers' && random.setup) || []),
+  ];
+  for (const step of steps) writeSetup(system, main, step);
+  if (drivers.files.length > 0) system.call(main, 'ingot_start_drivers');
+  if (drivers.defined.has(driverSetup)) system.call(main, driverSetup);
+  system.call(main, initSymbol);
+  program(system, main, manifest);
+
+  const startup = compileSystem(system.finish(), manifest.machine, 'size');
+  const wanted = [resetSymbol, ...open([object, startup]), ...drivers.wanted];
+  const bindings = imageBindings(options, manifest.machine, drivers.defined);
+  return [startup, ...runtimeObjects(wanted, bindings, manifest.machine)];
+}
+
 function afterHeader(board: Board, headerBytes: number): Board {
   const { origin, size } = board.flash;
-  if (headerBytes % 128 !== 0 || headerBytes < 0 || headerBytes >= size)
+  if (headerBytes % 128 !== 0 || headerBytes < 0 || (headerBytes > 0 && headerBytes >= size))
     throw new IngotError(
       'usage',
       `a header of ${headerBytes} bytes must be a multiple of 128, and less than the flash`,
@@ -113,45 +107,11 @@ function afterHeader(board: Board, headerBytes: number): Board {
   return { ...board, flash: { origin: origin + headerBytes, size: size - headerBytes } };
 }
 
-function readGuest(inputs: readonly LinkInput[], board: Board): { object: ElfFile; manifest: Manifest } {
-  const guests = inputs.map(({ name, bytes }) => {
-    try {
-      const object = readElf(bytes);
-      const manifest = readManifest(object);
-      if (manifest) return { object, manifest };
-      throw new IngotError('incompatible-object', 'this object was not written by `ingot transcode`');
-    } catch (error) {
-      throw error instanceof IngotError ? error.within(name) : error;
-    }
-  });
-  if (guests.length !== 1)
-    throw new IngotError('usage', `an image holds one guest object, and ${guests.length} were given`, {
-      help: 'fuse the components first',
-    });
-  const { machine } = guests[0].manifest;
-  if (runsOn(machine, board)) return guests[0];
+function checkMachine(machine: Machine, board: Board): void {
+  if (runsOn(machine, board)) return;
   throw new IngotError(
     'incompatible-object',
     `the object is for a ${machine.cpu} with FPU ${machine.fpu}, and ${board.name} has a ${board.cpu} with FPU ${board.fpu}`,
-    {
-      help: `transcode with --cpu ${board.cpu} --fpu ${board.fpu}`,
-    },
+    { help: `transcode with --cpu ${board.cpu} --fpu ${board.fpu}` },
   );
-}
-
-function checkImports(guest: Manifest, table: SymbolTable): void {
-  const describe = ({ module, name }: Manifest['imports'][number]): string => quoted(`${module}#${name}`);
-  const unresolved = guest.imports.filter(({ symbol }) => !table.has(symbol)).map(describe);
-  if (unresolved.length > 0) {
-    throw new IngotError('unresolved-import', `nothing supplies the import ${unresolved[0]}`, {
-      notes: unresolved.slice(1).map((name) => `nor ${name}`),
-      help: 'fuse the guest with a component that exports it',
-    });
-  }
-  for (const wanted of guest.imports) {
-    const supplied = runtimeSignature(wanted.symbol);
-    if (supplied && formatFunctionType(supplied) !== formatFunctionType(wanted.signature)) {
-      throw new IngotError('import-mismatch', `the import ${describe(wanted)} has another type than WASI gives it`);
-    }
-  }
 }

@@ -1,28 +1,60 @@
-/** The code that is written for each image: its `ingot_main`, and a function for each kind of trap. */
+/** The code that is written for each image or library: its `ingot_main`, its traps, and its refusals of preview 1 calls. */
 import { canonicalName } from '@ingot/component';
 import { IngotError } from '@ingot/diagnostics';
-import { hostTrapMessages } from '@ingot/runtime';
-import { initSymbol, type Manifest, trapSymbol } from '@ingot/transcode';
-import { type CodeBuilder, type Module, trapKinds, trapMessages } from '@ingot/wasm';
+import { hostTrapMessages, preview1Refusals, type Refusal } from '@ingot/runtime';
+import { type Manifest, trapSymbol } from '@ingot/transcode';
+import { type CodeBuilder, trapKinds, trapMessages } from '@ingot/wasm';
+import type { SetupStep } from './board.js';
 import { writeInvocation } from './invoke/invoke.js';
 import { SystemModule } from './system-module.js';
 
 /** Writes what an image does once its instance is made, leaving the exit status on the stack. */
 export type Program = (system: SystemModule, code: CodeBuilder, guest: Manifest) => void;
 
-export function startupModule(guest: Manifest, program: Program): Module {
+/** By symbol. */
+export const traps: ReadonlyMap<string, string> = new Map([
+  ...trapKinds.map((kind) => [trapSymbol(kind), trapMessages[kind]] as const),
+  ...Object.entries(hostTrapMessages).map(([name, message]) => [`ingot_trap_${name}`, message] as const),
+]);
+
+/** Everything but `ingot_main`. `wanted` are the symbols that the guest leaves for Ingot to define. */
+export function startupModule(wanted: readonly string[]): SystemModule {
   const system = new SystemModule();
-  const traps = [
-    ...trapKinds.map((kind) => [trapSymbol(kind), trapMessages[kind]]),
-    ...Object.entries(hostTrapMessages).map(([name, message]) => [`ingot_trap_${name}`, message]),
-  ];
   for (const [symbol, message] of traps)
     system.call(system.pointer(system.define(symbol), 'text', `trap: ${message}\n`), 'ingot_trap', ['i32']);
+  for (const symbol of wanted) {
+    const refusal = preview1Refusals.get(symbol);
+    if (refusal) writeRefusal(system, symbol, refusal);
+  }
+  return system;
+}
 
-  const main = system.define('ingot_main', ['i32']);
-  system.call(main, initSymbol);
-  program(system, main, guest);
-  return system.finish();
+function writeRefusal(system: SystemModule, symbol: string, { params, descriptor, errno }: Refusal): void {
+  const code = system.define(symbol, ['i32'], ['i32', ...params.map(({ type }) => type)]);
+  const caller = 0;
+  for (const [i, { pointee }] of params.entries()) {
+    if (!pointee) continue;
+    code.get(caller).get(1 + i);
+    (pointee.counted ? code.get(2 + i) : code.i32(1)).i32(pointee.size).i32(pointee.align);
+    system.call(code, 'ingot_guest_array', Array(5).fill('i32'), ['i32']).emit('drop');
+  }
+  system.call(code.get(1 + descriptor).i32(errno), 'ingot_preview1_refuse', ['i32', 'i32'], ['i32']);
+}
+
+export function writeSetup(system: SystemModule, code: CodeBuilder, step: SetupStep): void {
+  const read = (): CodeBuilder =>
+    system.use(code.i32(step.address), 'intrinsic', 'load32', { params: ['i32'], results: ['i32'] });
+  if ('until' in step) {
+    code.nest('loop', () =>
+      read().i32(step.until).emit('i32.and').i32(step.until).emit('i32.ne').emit('br_if', { index: 0 }),
+    );
+    return;
+  }
+  code.i32(step.address);
+  if ('write' in step) code.i32(step.write);
+  else if ('set' in step) read().i32(step.set).emit('i32.or');
+  else read().i32(~step.clear).emit('i32.and');
+  system.use(code, 'intrinsic', 'store32', { params: ['i32', 'i32'], results: [] });
 }
 
 export function chooseProgram(invocation: string | undefined): Program {

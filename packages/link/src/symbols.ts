@@ -7,6 +7,31 @@ export interface Definition {
   readonly section: Section;
 }
 
+export function definedIn(objects: readonly ElfFile[]): Set<string> {
+  const symbols = objects.flatMap((object) => object.symbols);
+  return new Set(symbols.filter((s) => s.section !== undefined && s.binding !== 'local').map(({ name }) => name));
+}
+
+/** The names that the objects use and none of them defines. */
+export function undefinedIn(objects: readonly ElfFile[]): string[] {
+  const defined = definedIn(objects);
+  const references = objects.flatMap(({ symbols }) =>
+    symbols.filter((s) => s.section === undefined && s.binding !== 'local'),
+  );
+  return [...new Set(references.map(({ name }) => name))].filter((name) => !defined.has(name));
+}
+
+export function renameSymbols(object: ElfFile, rename: (name: string) => string): ElfFile {
+  return {
+    ...object,
+    symbols: object.symbols.map((symbol) => ({ ...symbol, name: rename(symbol.name) })),
+    sections: object.sections.map((section) => ({
+      ...section,
+      relocations: section.relocations.map((relocation) => ({ ...relocation, symbol: rename(relocation.symbol) })),
+    })),
+  };
+}
+
 export class SymbolTable {
   private readonly globals = new Map<string, Definition>();
   /** For each section, the symbols of its own object. */
@@ -28,12 +53,8 @@ export class SymbolTable {
     }
   }
 
-  has(name: string): boolean {
-    return this.globals.has(name);
-  }
-
-  alias(name: string, target: string): void {
-    this.globals.set(name, this.globals.get(target) as Definition);
+  global(name: string): Definition | undefined {
+    return this.globals.get(name);
   }
 
   /** What a name means to a section. Undefined if no object defines it. */
@@ -42,9 +63,9 @@ export class SymbolTable {
     return own && 'symbol' in own ? own : this.globals.get(name);
   }
 
-  /** The sections that a root leads to, and the names that they use and no object defines. */
-  reach(root: Section): { sections: Set<Section>; missing: Set<string> } {
-    const sections = new Set([root]);
+  /** The sections that the roots lead to, and the names that they use and no object defines. */
+  reach(roots: readonly Section[]): { sections: Set<Section>; missing: Set<string> } {
+    const sections = new Set(roots);
     const missing = new Set<string>();
     for (const section of sections) {
       for (const { symbol } of section.relocations) {

@@ -40,8 +40,8 @@ export class SystemModule {
   }
 
   /** Starts a function with a global symbol, by which other code calls it. */
-  define(name: string, results: readonly ValueType[] = []): CodeBuilder {
-    const code = new CodeBuilder({ params: [], results });
+  define(name: string, results: readonly ValueType[] = [], params: readonly ValueType[] = []): CodeBuilder {
+    const code = new CodeBuilder({ params, results });
     this.definitions.push({ name, code });
     return code;
   }

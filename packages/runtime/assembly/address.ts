@@ -1,7 +1,17 @@
-// Symbols that the linker defines.
+// The addresses of symbols: the linker's, and the runtime's own entry points.
 
 export declare function ingot_vectors(): usize;
+export declare function ingot_stack_top(): usize;
 export declare function ingot_bss_start(): usize;
 export declare function ingot_bss_end(): usize;
-/** Not an address: 1 if the image uses the FPU, else 0. */
-export declare function ingot_uses_fpu(): usize;
+
+// What only drivers have.
+export declare function ingot_data_image(): usize;
+export declare function ingot_data_start(): usize;
+export declare function ingot_data_end(): usize;
+export declare function ingot_constructors_start(): usize;
+export declare function ingot_constructors_end(): usize;
+
+export declare function ingot_main(): usize;
+export declare function ingot_library_enter(): usize;
+export declare function ingot_library_run(): usize;

@@ -1,52 +1,54 @@
-// The board's console, and the way out.
-import { load8, store8, wait } from './intrinsic';
-import { Mode, openConsole, Request, request, writeAll } from './semihosting';
+// The board's console.
+import { console_read, console_read_blocks, console_write } from './board';
+import { load8, store8 } from './intrinsic';
 import { scratch_8 } from './storage';
 
-const applicationExit: u32 = 0x20026;
 const newline: u32 = 10;
+export const endOfInput: i32 = -1;
 
-// The host never gives out handle zero, which here means "not open yet".
-let input: i32 = 0;
-let output: i32 = 0;
-let errors: i32 = 0;
 let lineOpen: bool = false;
+/** One more than a byte that was read only to learn that there was one, or zero. */
+let peeked: u32 = 0;
 
-export function writeOutput(address: usize, length: u32): void {
+export function writeConsole(address: usize, length: u32, isError: bool): void {
   if (length === 0) return;
-  if (!output) output = openConsole(Mode.Write);
-  writeAll(output, address, length);
-  lineOpen = load8(address + length - 1) !== newline;
+  console_write(address, length, isError);
+  if (!isError) lineOpen = load8(address + length - 1) !== newline;
 }
 
-export function writeError(address: usize, length: u32): void {
-  if (!errors) errors = openConsole(Mode.Append);
-  writeAll(errors, address, length);
+/** Gives how many bytes were read, or `endOfInput`. */
+export function readConsole(address: usize, length: u32, blocking: bool): i32 {
+  if (length === 0) return 0;
+  if (peeked) {
+    store8(address, peeked - 1);
+    peeked = 0;
+    return 1;
+  }
+  let count = console_read(address, length);
+  while (blocking && count === 0) count = console_read(address, length);
+  return count;
 }
 
-/** Gives how many bytes were read: none at the end of the input. */
-export function readInput(address: usize, length: u32): u32 {
-  if (!input) input = openConsole(Mode.Read);
-  return length - min<u32>(request(Request.Read, input, address, length), length);
+/** A console whose reads block cannot be asked, so it always claims to have something. */
+export function hasInput(): bool {
+  if (console_read_blocks()) return true;
+  const count = readConsole(scratch_8(), 1, false);
+  if (count > 0) peeked = load8(scratch_8()) + 1;
+  return count !== 0;
 }
 
 /** Prints a NUL-terminated string. */
 export function ingot_print(text: usize): void {
   let length: u32 = 0;
   while (load8(text + length)) length++;
-  writeOutput(text, length);
+  writeConsole(text, length, false);
 }
 
 export function printByte(byte: u32): void {
   store8(scratch_8(), byte);
-  writeOutput(scratch_8(), 1);
+  writeConsole(scratch_8(), 1, false);
 }
 
 export function startLine(): void {
   if (lineOpen) printByte(newline);
-}
-
-export function ingot_exit(status: i32): void {
-  request(Request.ExitExtended, applicationExit, status, 0);
-  while (true) wait();
 }

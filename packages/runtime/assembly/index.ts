@@ -1,5 +1,7 @@
-// Each export that starts with `ingot_` or `wasi_` becomes a symbol of that name.
+// Each export that starts with `ingot_`, `wasi_` or `mem` becomes a symbol of that name. The linker finds the providers
+// of the board's services among the others.
 export * from './bulk';
+export * from './c-library';
 export * from './caller';
 export * from './console';
 export * from './divide';
@@ -7,12 +9,22 @@ export * from './float/convert';
 export * from './float/double';
 export * from './float/double-compare';
 export * from './float/single';
+export * from './handles';
+export * from './library';
 export * from './print/floats';
 export * from './print/integers';
 export * from './print/text';
+export * from './providers/ports';
+export * from './providers/processor';
+export * from './providers/semihosting';
+export * from './providers/substitutes';
 export * from './start';
 export * from './wasi/cli';
 export * from './wasi/clocks';
+export * from './wasi/input-streams';
+export * from './wasi/output-streams';
 export * from './wasi/poll';
+export * from './wasi/preview1';
+export * from './wasi/preview1-time';
 export * from './wasi/random';
-export * from './wasi/streams';
+export * from './wasi/sockets';

@@ -5,10 +5,12 @@ export declare function load16(address: usize): u32;
 export declare function load32(address: usize): u32;
 export declare function load64_aligned(address: usize): u64;
 export declare function store8(address: usize, value: u32): void;
+export declare function store16(address: usize, value: u32): void;
 export declare function store32(address: usize, value: u32): void;
 export declare function store64(address: usize, value: u64): void;
 export declare function store64_aligned(address: usize, value: u64): void;
 
+export declare function call1(code: usize, argument: usize): void;
 /** Calls a guest's realloc. */
 export declare function call4(code: usize, a: u32, b: u32, c: u32, d: u32): u32;
 /** Calls `code`, having saved in two words at `context` how `unwind` can return from here. */

@@ -1,9 +1,20 @@
 // From reset to exit, and what a trap does.
-import { ingot_bss_end, ingot_bss_start, ingot_uses_fpu, ingot_vectors } from './address';
-import { ingot_clear } from './bulk';
-import { ingot_exit, ingot_print, startLine } from './console';
-import { ingot_main } from './extern';
-import { barrier, guard, load32, store32, unwind } from './intrinsic';
+import {
+  ingot_bss_end,
+  ingot_bss_start,
+  ingot_constructors_end,
+  ingot_constructors_start,
+  ingot_data_end,
+  ingot_data_image,
+  ingot_data_start,
+  ingot_vectors,
+} from './address';
+import { on_trap, stop, uses_fpu } from './board';
+import { ingot_clear, ingot_copy } from './bulk';
+import { abandonAllocation } from './caller';
+import { ingot_print, startLine } from './console';
+import { ingot_halt, ingot_main } from './extern';
+import { barrier, call1, guard, load32, store32, unwind } from './intrinsic';
 import { trap_context_8 } from './storage';
 
 const vectorTableOffset: usize = 0xe000ed08;
@@ -15,12 +26,20 @@ let caught: usize = 0;
 
 export function ingot_reset(): void {
   store32(vectorTableOffset, ingot_vectors());
-  if (ingot_uses_fpu()) {
-    store32(coprocessorAccess, load32(coprocessorAccess) | fullFpuAccess);
-    barrier();
-  }
+  if (uses_fpu()) store32(coprocessorAccess, load32(coprocessorAccess) | fullFpuAccess);
+  barrier();
   ingot_clear(ingot_bss_start(), ingot_bss_end() - ingot_bss_start());
-  ingot_exit(ingot_main());
+  stop(ingot_main());
+}
+
+/** What C expects to have happened before it runs. */
+export function ingot_start_drivers(): void {
+  ingot_copy(ingot_data_start(), ingot_data_image(), ingot_data_end() - ingot_data_start());
+  for (let entry = ingot_constructors_start(); entry < ingot_constructors_end(); entry += 4) call1(load32(entry), 0);
+}
+
+export function ingot_exit(status: i32): void {
+  stop(status);
 }
 
 /** Calls `code`, and gives the message of the trap that ended it, or null. Calls of it do not nest. */
@@ -28,6 +47,7 @@ export function ingot_catch(code: usize): usize {
   caught = 0;
   guard(code, trap_context_8());
   store32(trap_context_8(), 0);
+  abandonAllocation();
   return caught;
 }
 
@@ -39,5 +59,10 @@ export function ingot_trap(message: usize): void {
   }
   startLine();
   ingot_print(message);
-  ingot_exit(trapStatus);
+  on_trap(message);
+  stop(trapStatus);
+}
+
+export function halt_on_trap(_message: usize): void {
+  ingot_halt(trapStatus);
 }

@@ -1,12 +1,14 @@
 /** The runtime is written in AssemblyScript, in ../assembly, and the build compiles it to the module that is read here. */
 import { readFileSync } from 'node:fs';
 
+export { preview1Refusals, type Refusal } from './preview1.js';
+
 export function runtimeModule(): Uint8Array {
   return readFileSync(new URL('./runtime.wasm', import.meta.url));
 }
 
 export function isRuntimeSymbol(exportName: string): boolean {
-  return /^(ingot|wasi)_/.test(exportName);
+  return /^(ingot_|wasi_|mem(cpy|move|set|cmp)$)/.test(exportName);
 }
 
 /** The traps that the runtime raises besides WebAssembly's own, by the end of their symbols. */
@@ -16,12 +18,17 @@ export const hostTrapMessages: Readonly<Record<string, string>> = {
   handles_full: 'too many open handles',
   value: 'invalid value passed to the host',
   entropy: 'no source of random bytes',
+  reentry: 'realloc called a host function that allocates',
+  scratch: 'a value is too large for the scratch space',
+  exit: 'the guest exited',
   fault: 'hardware fault',
 };
 
 const neverOpened = [
   /^wasi_filesystem_types_0_2__((method|resource_drop)_(descriptor|directory_entry_stream)|filesystem_error_code)/,
   /^wasi_io_error_0_2__(method|resource_drop)_error/,
+  /^wasi_sockets_(tcp|udp|ip_name_lookup)_0_2__(method|resource_drop)_/,
+  /^wasi_sockets_network_0_2__network_error_code$/,
   /^wasi_cli_terminal_(input|output)_0_2__resource_drop_/,
 ];
 

@@ -1,6 +1,7 @@
+import { isArchive, isElf } from '@ingot/elf';
 import type { Artifact } from './artifact.js';
 import { type FuseOptions, fuse } from './fuse.js';
-import { type LinkOptions, link, resolveBoard } from './link.js';
+import { checkLinkOptions, type LinkOptions, link, resolveBoard } from './link.js';
 import { type OptimizeOptions, optimize } from './optimize.js';
 import { type TranscodeOptions, transcode } from './transcode.js';
 
@@ -15,17 +16,21 @@ export interface BuildResult {
   readonly link: Awaited<ReturnType<typeof link>>;
 }
 
-/** The four stages in turn. */
+/** The four stages in turn. Objects and archives among the inputs are drivers, and go straight to the last. */
 export async function build(inputs: readonly Artifact[], options: BuildOptions = {}): Promise<BuildResult> {
+  checkLinkOptions(options);
   const board = await resolveBoard(options);
   const machine = options.cpu
     ? {}
     : { cpu: board.cpu, fpu: options.fpu ?? (options.floatAbi === 'soft' ? 'none' : board.fpu) };
   const [forOptimizer, forBackEnd] = await sharePassNames(options);
-  const fused = await fuse(inputs, options);
+  const drivers = inputs.filter(({ bytes }) => isElf(bytes) || isArchive(bytes));
+  const guests = inputs.filter((input) => !drivers.includes(input));
+  // With no guest, fuse says what is wrong with the first input.
+  const fused = await fuse(guests.length > 0 ? guests : inputs, options);
   const optimized = await optimize(fused, { ...options, ...forOptimizer });
   const object = await transcode(optimized, { ...options, ...forBackEnd, ...machine });
-  return { fuse: fused, optimize: optimized, transcode: object, link: await link([object], options) };
+  return { fuse: fused, optimize: optimized, transcode: object, link: await link([object, ...drivers], options) };
 }
 
 /** Gives each of the two stages that have passes the names that it knows. */

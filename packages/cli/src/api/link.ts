@@ -1,15 +1,36 @@
-import type { Board, LinkReport } from '@ingot/link';
-import { type Artifact, type CommonOptions, concerning, runStage, type StageResult } from './artifact.js';
+import { IngotError } from '@ingot/diagnostics';
+import type { Board, Console, ImageFormat, InstanceOptions, LibraryReport, LinkReport, TrapAction } from '@ingot/link';
+import {
+  type Artifact,
+  type CommonOptions,
+  concerning,
+  runStage,
+  type StageResult,
+  type StageWork,
+} from './artifact.js';
 
-export interface LinkOptions extends CommonOptions {
+export interface LinkOptions extends CommonOptions, InstanceOptions {
   /** The name of a built-in board, or a board file. */
   readonly board?: string | Artifact;
   /** A call such as `add(1, 2)`. Without one, the image runs `wasi:cli/run` or `_start`. */
   readonly invoke?: string;
-  readonly format?: 'elf' | 'bin';
+  readonly format?: ImageFormat;
   /** Room left at the start of flash for a bootloader's header. The image starts after it. */
   readonly headerBytes?: number;
+  /** By default semihosting, but the UART of a board that has one and names no QEMU machine. */
+  readonly console?: Console;
+  readonly onTrap?: TrapAction;
+  /** The linker that drivers go to: by default, `arm-none-eabi-ld`. */
+  readonly ld?: string;
+  /** Whether the report is to hold the text of a map file. */
+  readonly map?: boolean;
+  /** Makes a relocatable object for another firmware to link, instead of an image. */
+  readonly library?: boolean;
+  /** What a library's symbols start with: by default, `ingot`. */
+  readonly prefix?: string;
 }
+
+export type LinkStageReport = (LinkReport & { readonly map?: string }) | LibraryReport;
 
 export async function resolveBoard({ board }: LinkOptions): Promise<Board> {
   const { builtInBoard, defaultBoard, parseBoard } = await import('@ingot/link');
@@ -18,18 +39,54 @@ export async function resolveBoard({ board }: LinkOptions): Promise<Board> {
     : builtInBoard(board ?? defaultBoard);
 }
 
-/** Joins an object with the runtime into an image for a board. */
-export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Promise<StageResult<LinkReport>> {
+/** Joins a guest's object and any drivers with the runtime, into an image for a board or into a library. */
+export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Promise<StageResult<LinkStageReport>> {
   return runStage('link', inputs, given, async () => {
-    const stage = await import('@ingot/link');
-    const options = {
-      board: await resolveBoard(given),
-      invoke: given.invoke,
-      format: given.format ?? 'elf',
-      headerBytes: given.headerBytes,
-    };
-    const { bytes, report } = stage.link(inputs, options);
-    const outcome = { flashBytes: report.flashBytes, ramBytes: report.ramBytes };
-    return { bytes, report, options, outcome, materials: { runtime: stage.runtimeModule() } };
+    checkLinkOptions(given);
+    const { runtimeModule, defaultHandles } = await import('@ingot/link');
+    const { stackBytes, growth, handles = defaultHandles, randomSeed } = given;
+    const work = await (given.library ? library : image)(inputs, given, { stackBytes, growth, handles, randomSeed });
+    const { flashBytes, ramBytes, stack } = work.report;
+    const outcome = { flashBytes, ramBytes, stack, ...work.outcome };
+    return { ...work, outcome, materials: { runtime: runtimeModule() } };
   });
+}
+
+/** An option that would have no effect is refused, so that nobody relies on it. */
+export function checkLinkOptions(given: LinkOptions): void {
+  if (!given.library && given.prefix !== undefined) throw new IngotError('usage', '--prefix needs --library');
+  const { invoke, headerBytes, console, onTrap, ld, map, format } = given;
+  const forImages = {
+    invoke,
+    'header-bytes': headerBytes,
+    console,
+    'on-trap': onTrap,
+    ld,
+    map: map || undefined,
+    format: format === 'elf' ? undefined : format,
+  };
+  const idle = Object.entries(forImages).find(([, value]) => given.library && value !== undefined);
+  if (idle) throw new IngotError('usage', `--${idle[0]} is for images, and --library makes an object`);
+}
+
+type Work = Promise<StageWork<LinkStageReport>>;
+
+async function image(inputs: readonly Artifact[], given: LinkOptions, instance: InstanceOptions): Work {
+  const stage = await import('@ingot/link');
+  const { invoke, format = 'elf', headerBytes, console, onTrap = 'exit' } = given;
+  const options = { board: await resolveBoard(given), invoke, format, headerBytes, console, onTrap, ...instance };
+  const result = stage.link(inputs, { ...options, ld: given.ld });
+  const { bytes, report } = result;
+  return {
+    bytes,
+    report: { ...report, map: given.map ? stage.linkMap(result) : undefined },
+    options: { ...options, console: report.console },
+    outcome: { linker: report.linker },
+  };
+}
+
+async function library(inputs: readonly Artifact[], given: LinkOptions, instance: InstanceOptions): Work {
+  const stage = await import('@ingot/link');
+  const options = { library: true, prefix: given.prefix ?? stage.defaultPrefix, ...instance };
+  return { ...stage.linkLibrary(inputs, options), options, outcome: {} };
 }

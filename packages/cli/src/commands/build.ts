@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { artifactFiles, refuseOverwriting, writeFiles } from '../files.js';
 import { command } from './command.js';
-import { linkFlags, linkOptions, linkSummary } from './device/link.js';
+import { linkFiles, linkFlags, linkOptions, linkSummary } from './device/link.js';
 import { fuseFlags, fuseOptions, fuseSummary } from './fuse.js';
 import { optimizeFiles, optimizeFlags, optimizeSummary, passFlags, passOptions } from './proof/optimize.js';
 import { commonOptions, readInputs, signingSummary, stageFlags } from './stage-io.js';
@@ -43,6 +43,7 @@ export const buildCommand = command({
     writeFiles([
       ...kept.flatMap(({ stage, path }) => artifactFiles(path, result[stage])),
       ...optimizeFiles(flags, optimize.report),
+      ...linkFiles(flags, link.report, [...flags.inputs, flags.output]),
       ...artifactFiles(flags.output, link),
     ]);
     session.result({ fuse: fuse.report, optimize: optimize.report, transcode: transcode.report, link: link.report }, [

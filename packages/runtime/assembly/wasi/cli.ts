@@ -1,8 +1,8 @@
 // wasi:cli, and the filesystem's preopens. A device has no arguments, environment, terminal or directories.
 import { guestSpan, ingot_guest_allocate } from '../caller';
-import { ingot_exit } from '../console';
+import { Kind, open } from '../handles';
 import { store8, store32 } from '../intrinsic';
-import { Kind, open } from './handles';
+import { ingot_exit } from '../start';
 
 /** The Canonical ABI has the guest's realloc called even for an empty list. */
 function returnEmptyList(caller: usize, result: u32): void {

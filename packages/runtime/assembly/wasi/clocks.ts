@@ -1,15 +1,16 @@
 // wasi:clocks.
+
+import { clock_nanoseconds, clock_resolution, wall_clock_seconds } from '../board';
 import { guestSpan } from '../caller';
 import { store32, store64 } from '../intrinsic';
-import { now, resolution, secondsSinceEpoch } from '../time';
 import { pollableAt } from './poll';
 
 export function wasi_clocks_monotonic_clock_0_2__now(_caller: usize): u64 {
-  return now();
+  return clock_nanoseconds();
 }
 
 export function wasi_clocks_monotonic_clock_0_2__resolution(_caller: usize): u64 {
-  return resolution();
+  return clock_resolution();
 }
 
 export function wasi_clocks_monotonic_clock_0_2__subscribe_instant(_caller: usize, instant: u64): u32 {
@@ -17,7 +18,7 @@ export function wasi_clocks_monotonic_clock_0_2__subscribe_instant(_caller: usiz
 }
 
 export function wasi_clocks_monotonic_clock_0_2__subscribe_duration(_caller: usize, duration: u64): u32 {
-  const start = now();
+  const start = clock_nanoseconds();
   return pollableAt(start + min(duration, ~start));
 }
 
@@ -28,7 +29,7 @@ function returnSeconds(caller: usize, result: u32, seconds: u64): void {
 }
 
 export function wasi_clocks_wall_clock_0_2__now(caller: usize, result: u32): void {
-  returnSeconds(caller, result, secondsSinceEpoch());
+  returnSeconds(caller, result, wall_clock_seconds());
 }
 
 export function wasi_clocks_wall_clock_0_2__resolution(caller: usize, result: u32): void {

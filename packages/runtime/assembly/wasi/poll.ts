@@ -1,28 +1,29 @@
-// wasi:io/poll. Each pollable is a time at which it becomes ready.
+// wasi:io/poll. A pollable is a time at which it becomes ready, or the console's input.
+import { clock_nanoseconds } from '../board';
 import { guestSpan, ingot_guest_allocate, ingot_guest_array } from '../caller';
+import { hasInput } from '../console';
 import { ingot_trap_value } from '../extern';
+import { close, Kind, kindOf, open, payloadOf } from '../handles';
 import { load32, load64_aligned, store32, store64_aligned } from '../intrinsic';
-import { handle_deadlines_256 } from '../storage';
-import { now } from '../time';
-import { close, Kind, kindOf, open } from './handles';
+
+const pollables = Kind.Deadline | Kind.InputPollable;
 
 export function pollableAt(deadline: u64): u32 {
-  const handle = open(Kind.Pollable);
-  store64_aligned(handle_deadlines_256() + 8 * handle, deadline);
+  const handle = open(Kind.Deadline);
+  store64_aligned(payloadOf(handle), deadline);
   return handle;
 }
 
 function isReady(handle: u32, time: u64): bool {
-  kindOf(handle, Kind.Pollable);
-  return load64_aligned(handle_deadlines_256() + 8 * handle) <= time;
+  return kindOf(handle, pollables) === Kind.Deadline ? load64_aligned(payloadOf(handle)) <= time : hasInput();
 }
 
 export function wasi_io_poll_0_2__method_pollable_ready(_caller: usize, pollable: u32): bool {
-  return isReady(pollable, now());
+  return isReady(pollable, clock_nanoseconds());
 }
 
 export function wasi_io_poll_0_2__method_pollable_block(_caller: usize, pollable: u32): void {
-  while (!isReady(pollable, now()));
+  while (!isReady(pollable, clock_nanoseconds()));
 }
 
 export function wasi_io_poll_0_2__poll(caller: usize, list: u32, count: u32, result: u32): void {
@@ -32,7 +33,7 @@ export function wasi_io_poll_0_2__poll(caller: usize, list: u32, count: u32, res
   let ready: u32 = 0;
   let time: u64 = 0;
   while (ready === 0) {
-    time = now();
+    time = clock_nanoseconds();
     for (let i: u32 = 0; i < count; i++) ready += u32(isReady(load32(handles + 4 * i), time));
   }
   const pointer = ingot_guest_allocate(caller, 4, 4 * ready);
@@ -46,5 +47,5 @@ export function wasi_io_poll_0_2__poll(caller: usize, list: u32, count: u32, res
 }
 
 export function wasi_io_poll_0_2__resource_drop_pollable(_caller: usize, pollable: u32): void {
-  close(pollable, Kind.Pollable);
+  close(pollable, pollables);
 }

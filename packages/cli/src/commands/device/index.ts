@@ -1,4 +1,5 @@
+import { boardsCommand } from './boards.js';
 import { linkCommand } from './link.js';
 import { runCommand } from './run.js';
 
-export const deviceCommands = [linkCommand, runCommand];
+export const deviceCommands = [linkCommand, runCommand, boardsCommand];

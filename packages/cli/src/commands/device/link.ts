@@ -1,28 +1,100 @@
-import { formatBytes } from '@ingot/diagnostics';
-import type { LinkReport } from '@ingot/link';
+import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import type { InferredOptionTypes } from 'yargs';
-import type { LinkOptions } from '../../api/link.js';
-import { artifactFiles, readFile, writeFiles } from '../../files.js';
+import type { LinkOptions, LinkStageReport } from '../../api/link.js';
+import { artifactFiles, type Files, readFile, refuseOverwriting, writeFiles } from '../../files.js';
 import { command } from '../command.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
 
+const text = { type: 'string', requiresArg: true } as const;
+
 export const linkFlags = {
-  board: { type: 'string', requiresArg: true, describe: 'a built-in board or a .toml file; by default, mps2-an386' },
-  invoke: { type: 'string', requiresArg: true, describe: "call an export and print its result, as in 'add(1, 2)'" },
-  format: { choices: ['elf', 'bin'], default: 'elf', describe: 'the kind of image' },
+  board: { ...text, describe: 'a built-in board or a .toml file; by default, mps2-an386' },
+  invoke: { ...text, describe: "call an export and print its result, as in 'add(1, 2)'" },
+  format: { choices: ['elf', 'bin', 'hex', 'uf2'], default: 'elf', describe: 'the kind of image' },
+  map: { ...text, describe: 'a file to list where everything lies in' },
+  'header-bytes': { ...text, describe: "room to leave at the start of flash, for a bootloader's header" },
+  console: {
+    choices: ['semihosting', 'uart', 'none'],
+    requiresArg: true,
+    describe: 'semihosting needs a debugger or QEMU',
+  },
+  'on-trap': {
+    choices: ['exit', 'halt', 'reset', 'call'],
+    requiresArg: true,
+    describe: "what follows a trap's message",
+  },
+  stack: { ...text, describe: 'the size of the native stack' },
+  grow: { ...text, array: true, describe: 'how much each memory may grow by, as in 64K, or one, as in memory1=64K' },
+  handles: { type: 'number', requiresArg: true, describe: "how many of the host's resources may be open at once" },
+  'random-seed': {
+    type: 'number',
+    requiresArg: true,
+    describe: 'give the guest predictable bytes in place of random ones',
+  },
+  ld: { ...text, describe: 'the linker that drivers go to; by default, arm-none-eabi-ld' },
+  library: { type: 'boolean', describe: 'make an object for another firmware to link, instead of an image' },
+  prefix: { ...text, describe: "what a library's symbols start with; by default, ingot" },
 } as const;
 
-export function linkOptions({ board, invoke, format }: InferredOptionTypes<typeof linkFlags>): LinkOptions {
-  return { board: board && /\.toml$/i.test(board) ? readFile(board) : board, invoke, format };
+type LinkFlags = InferredOptionTypes<typeof linkFlags>;
+
+function sizeOf(flag: string, given: string): number {
+  const size = parseSize(given);
+  if (size !== undefined && size < 2 ** 32) return size;
+  throw new IngotError('usage', `--${flag} takes a size, such as 4096 or 4K, and not ${quoted(given)}`);
 }
 
-export function linkSummary({ board, flashBytes, ramBytes }: LinkReport): string[] {
-  return [row('linked', `${formatBytes(flashBytes)} of flash and ${formatBytes(ramBytes)} of RAM on ${board}`)];
+function budgetOf(given: string): [string, number] {
+  const at = given.indexOf('=');
+  return [at < 0 ? 'all' : given.slice(0, at), sizeOf('grow', given.slice(at + 1))];
+}
+
+export function linkOptions(flags: LinkFlags): LinkOptions {
+  const { board, invoke, format, console, handles, ld, library, prefix, grow } = flags;
+  const size = (flag: 'stack' | 'header-bytes'): number | undefined =>
+    flags[flag] === undefined ? undefined : sizeOf(flag, flags[flag]);
+  return {
+    ...{ invoke, format, console, handles, ld, library, prefix },
+    board: board && /\.toml$/i.test(board) ? readFile(board) : board,
+    map: flags.map !== undefined,
+    headerBytes: size('header-bytes'),
+    onTrap: flags['on-trap'],
+    stackBytes: size('stack'),
+    growth: grow && Object.fromEntries(grow.map(budgetOf)),
+    randomSeed: flags['random-seed'],
+  };
+}
+
+/** The map file, if one was asked for. `others` are the files that it must not replace. */
+export function linkFiles({ map, board = '' }: LinkFlags, report: LinkStageReport, others: readonly string[]): Files {
+  if (map === undefined || !('map' in report) || report.map === undefined) return [];
+  if (others.includes(map)) throw new IngotError('usage', `--map names ${map}, which is also an input or the image`);
+  refuseOverwriting([map], [...others, board]);
+  return [[map, report.map]];
+}
+
+export function linkSummary(report: LinkStageReport): string[] {
+  const { bytes, worstCase, cycle = '', forDrivers } = report.stack;
+  const footprint = `${formatBytes(report.flashBytes)} of flash and ${formatBytes(report.ramBytes)} of RAM`;
+  const use =
+    worstCase === undefined ? `checked, since ${quoted(cycle)} may recurse` : `at most ${worstCase} bytes are used`;
+  const stack = `${bytes > 0 ? formatBytes(bytes) : "the caller's"}; ${use}`;
+  return [
+    row(
+      'linked',
+      'board' in report ? `${footprint} on ${report.board}, console ${report.console}` : `a library of ${footprint}`,
+    ),
+    row(
+      'stack',
+      forDrivers === undefined ? stack : `${stack}; ${formatBytes(forDrivers)} is left for drivers, unchecked`,
+    ),
+    ...('needs' in report ? report.needs.map((symbol) => row('needs', symbol)) : []),
+  ];
 }
 
 export const linkCommand = command({
   usage: 'link <objects..>',
-  summary: 'Join an object with the runtime into firmware',
+  summary: "Join a guest's object, and any drivers' objects and archives, with the runtime into firmware",
   flags: (parser) =>
     parser
       .positional('objects', { type: 'string', array: true, demandOption: true })
@@ -33,7 +105,10 @@ export const linkCommand = command({
       ...commonOptions(flags, session),
       ...linkOptions(flags),
     });
-    writeFiles(artifactFiles(flags.output, result));
+    writeFiles([
+      ...linkFiles(flags, result.report, [...flags.objects, flags.output]),
+      ...artifactFiles(flags.output, result),
+    ]);
     session.result(result.report, [...linkSummary(result.report), ...signingSummary(flags)]);
   },
 });

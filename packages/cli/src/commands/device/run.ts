@@ -1,47 +1,47 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { constants } from 'node:os';
-import { resolve } from 'node:path';
-import { IngotError } from '@ingot/diagnostics';
+import { IngotError, printable } from '@ingot/diagnostics';
 import { readFile } from '../../files.js';
 import { command } from '../command.js';
 
-const qemu = 'qemu-system-arm';
+/** As the `timeout` command has it. */
+const timedOutStatus = 124;
 
 export const runCommand = command({
   usage: 'run <image>',
   summary: 'Boot firmware in QEMU, and pass on its output and exit status',
-  flags: (parser) => parser.positional('image', { type: 'string', demandOption: true }),
-  async run({ image }) {
-    const [{ imageBoard }, { concerning }] = await Promise.all([
+  flags: (parser) =>
+    parser.positional('image', { type: 'string', demandOption: true }).options({
+      timeout: { type: 'number', requiresArg: true, describe: 'seconds after which to stop, with status 124' },
+      gdb: { type: 'boolean', describe: 'wait for a debugger on this machine before the first instruction' },
+      'gdb-port': { type: 'number', default: 1234, requiresArg: true, describe: 'where --gdb listens' },
+    }),
+  async run({ image, timeout, gdb, gdbPort }) {
+    if (timeout !== undefined && !(timeout > 0))
+      throw new IngotError('usage', '--timeout takes a positive number of seconds');
+    if (!Number.isInteger(gdbPort) || gdbPort < 1 || gdbPort > 65535)
+      throw new IngotError('usage', '--gdb-port takes a number from 1 to 65535');
+    const [{ imageBoard, landmarksOf, describeCaller }, { concerning }, { emulate }] = await Promise.all([
       import('@ingot/link'),
       import('../../api/artifact.js'),
+      import('./emulator.js'),
     ]);
     const { bytes } = readFile(image);
     const board = await concerning(image, () => imageBoard(bytes));
     if (!board) throw new IngotError('malformed-input', `${image} is not an image that Ingot linked`);
     if (!board.qemuMachine) throw new IngotError('bad-board', `the board ${board.board} names no QEMU machine`);
-    const args = [
-      '-M',
-      board.qemuMachine,
-      '-display',
-      'none',
-      '-monitor',
-      'none',
-      '-serial',
-      'null',
-      '-semihosting',
-      '-kernel',
-      resolve(image),
-    ];
-    try {
-      const [status, signal] = await once(spawn(qemu, args, { stdio: 'inherit' }), 'exit');
-      return status ?? 128 + constants.signals[signal as NodeJS.Signals];
-    } catch (cause) {
-      throw new IngotError('missing-tool', `${qemu} could not be started`, {
-        cause,
-        help: 'install QEMU: `apt install qemu-system-arm`, or `brew install qemu`',
-      });
-    }
+
+    const say = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
+    if (gdb) say(`waiting for: gdb-multiarch ${image} -ex 'target remote 127.0.0.1:${gdbPort}'`);
+    const { status, trappedAt } = await emulate({
+      image,
+      machine: board.qemuMachine,
+      console: board.console,
+      landmarks: landmarksOf(bytes),
+      gdbPort: gdb ? gdbPort : undefined,
+      timeoutSeconds: timeout,
+    });
+    const place = trappedAt === undefined ? undefined : describeCaller(bytes, trappedAt);
+    if (place) say(`  in ${place}`);
+    if (status === undefined) say(`stopped: still running after ${timeout} s`);
+    return status ?? timedOutStatus;
   },
 });

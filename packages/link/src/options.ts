@@ -1,0 +1,74 @@
+import type { Board } from './board.js';
+import type { Span } from './layout.js';
+import type { StackReport } from './stack.js';
+
+export interface LinkInput {
+  /** How messages refer to it. It has no effect on the output. */
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+export type ImageFormat = 'elf' | 'bin' | 'hex' | 'uf2';
+export type Console = 'semihosting' | 'uart' | 'none';
+/** What follows a trap's message. `exit` reports status 134 over semihosting, and halts with any other console. */
+export type TrapAction = 'exit' | 'halt' | 'reset' | 'call';
+
+/** What sizes an instance, in an image or in a library. */
+export interface InstanceOptions {
+  /** The native stack, in bytes. */
+  readonly stackBytes?: number;
+  /** How many bytes a memory may grow by, by its name. `all` stands for each memory that is not named. */
+  readonly growth?: Readonly<Record<string, number>>;
+  /** How many of the host's resources may be open at once. */
+  readonly handles?: number;
+  /** Replaces the source of random bytes with a sequence that is the same on every run. */
+  readonly randomSeed?: number;
+}
+
+export interface LinkOptions extends InstanceOptions {
+  readonly board: Board;
+  /** A call such as `add(1, 2)`. Without one, the image runs `wasi:cli/run` or `_start`. */
+  readonly invoke?: string;
+  readonly format: ImageFormat;
+  /** Room left at the start of flash for a bootloader's header. The image, in any format, starts after it. */
+  readonly headerBytes?: number;
+  readonly console?: Console;
+  readonly onTrap?: TrapAction;
+  /** The linker that drivers' objects go to. */
+  readonly ld?: string;
+}
+
+export interface LibraryOptions extends InstanceOptions {
+  /** What every global symbol starts with. */
+  readonly prefix: string;
+}
+
+export interface Footprint {
+  readonly flashBytes: number;
+  /** At start, before any memory grows. */
+  readonly ramBytes: number;
+  readonly stack: StackReport;
+}
+
+export interface LinkReport extends Footprint {
+  readonly board: string;
+  readonly console: Console;
+  /** Where the image's first byte goes: that of the vector table. */
+  readonly address: number;
+  readonly ram: readonly Span[];
+  /** How the foreign linker describes itself, if one was used. */
+  readonly linker?: string;
+}
+
+export interface LinkResult {
+  readonly bytes: Uint8Array;
+  /** The same image with its symbols, whatever the format. */
+  readonly elf: Uint8Array;
+  readonly report: LinkReport;
+}
+
+export interface LibraryReport extends Footprint {
+  readonly prefix: string;
+  /** The symbols that the firmware must define. */
+  readonly needs: readonly string[];
+}

@@ -1,0 +1,136 @@
+/** What each of the runtime's imports from its `board` module stands for in one image or library. */
+import { IngotError } from '@ingot/diagnostics';
+import type { Machine } from '@ingot/transcode';
+import type { Port } from './board.js';
+import type { Console, InstanceOptions, LinkOptions } from './options.js';
+
+export type Binding =
+  | { readonly kind: 'value'; readonly value: number }
+  /** One of the runtime's own functions. */
+  | { readonly kind: 'provider'; readonly name: string }
+  | { readonly kind: 'symbol'; readonly name: string }
+  | { readonly kind: 'storage'; readonly bytes: number }
+  /** An error, if the guest turns out to need it. */
+  | { readonly kind: 'missing'; readonly problem: string; readonly help: string };
+
+export type Bindings = Readonly<Record<string, Binding>>;
+
+export const defaultHandles = 31;
+const mostHandles = 65535;
+const trapHook = 'ingot_on_trap';
+
+/** A driver takes over one of these by defining it with `ingot_` in front. A library leaves them all to its firmware. */
+const replaceable = ['console_write', 'console_read', 'clock_nanoseconds', 'wall_clock_seconds', 'random_fill'];
+
+const value = (given: number | boolean): Binding => ({ kind: 'value', value: Number(given) });
+const provider = (name: string): Binding => ({ kind: 'provider', name });
+const symbol = (name: string): Binding => ({ kind: 'symbol', name });
+
+export function consoleOf({ board, console }: LinkOptions): Console {
+  if (console === 'uart' && !board.uart)
+    throw new IngotError('bad-board', `${board.name} describes no UART`, { help: 'add a [uart] table to its file' });
+  return console ?? (board.uart && !board.qemu ? 'uart' : 'semihosting');
+}
+
+export function imageBindings(options: LinkOptions, machine: Machine, drivers: ReadonlySet<string>): Bindings {
+  const { board } = options;
+  const ownClock = drivers.has('ingot_clock_nanoseconds');
+  return {
+    ...consoleBindings(options),
+    ...randomBindings(options),
+    clock_nanoseconds:
+      board.clock_hz && !drivers.has('SysTick_Handler')
+        ? provider('systick_nanoseconds')
+        : {
+            kind: 'missing',
+            problem: `the guest reads a clock, and ${board.clock_hz ? 'a driver has taken SysTick' : `${board.name} gives no clock_hz`}`,
+            help: 'leave SysTick to the runtime and give clock_hz in the board file, or define ingot_clock_nanoseconds in a driver',
+          },
+    clock_hz: value(board.clock_hz ?? 0),
+    clock_resolution: value(board.clock_hz && !ownClock ? Math.ceil(1e9 / board.clock_hz) : 1),
+    on_trap: trapBinding(options, drivers),
+    uses_fpu: value(machine.fpu !== 'none' || (drivers.size > 0 && board.fpu !== 'none')),
+    ...external(replaceable.filter((name) => drivers.has(`ingot_${name}`))),
+    console_read_blocks: value(consoleOf(options) === 'semihosting' && !drivers.has('ingot_console_read')),
+    ...instanceBindings(options),
+  };
+}
+
+export function libraryBindings(options: InstanceOptions, usesOwnStack: boolean): Bindings {
+  return {
+    ...external(replaceable),
+    console_read_blocks: value(false),
+    clock_resolution: value(1),
+    // Every trap is caught, so nothing is printed or follows.
+    on_trap: provider('no_hook'),
+    stop: symbol('ingot_trap_exit'),
+    uses_own_stack: value(usesOwnStack),
+    ...instanceBindings(options),
+  };
+}
+
+function external(services: readonly string[]): Bindings {
+  return Object.fromEntries(services.map((name) => [name, symbol(`ingot_${name}`)]));
+}
+
+function instanceBindings({ handles = defaultHandles, randomSeed }: InstanceOptions): Bindings {
+  checkRange('the number of handles', handles, 1, mostHandles);
+  checkRange('the random seed', randomSeed ?? 0, 0, 0xffffffff);
+  const slots = handles + 1;
+  return {
+    handle_slots: value(slots),
+    handle_kinds: { kind: 'storage', bytes: slots },
+    handle_values: { kind: 'storage', bytes: 8 * slots },
+    ...(randomSeed !== undefined && { random_fill: provider('seeded_random'), random_seed: value(randomSeed) }),
+  };
+}
+
+function checkRange(what: string, given: number, least: number, most: number): void {
+  if (!Number.isInteger(given) || given < least || given > most)
+    throw new IngotError('usage', `${what} must be a whole number from ${least} to ${most}, not ${given}`);
+}
+
+function portBindings(name: string, port: Port | undefined): Bindings {
+  return Object.fromEntries(Object.entries(port ?? {}).map(([field, given]) => [`${name}_${field}`, value(given)]));
+}
+
+function consoleBindings(options: LinkOptions): Bindings {
+  const console = consoleOf(options);
+  if (console === 'semihosting') {
+    return {
+      console_write: provider('semihosting_write'),
+      console_read: provider('semihosting_read'),
+      wall_clock_seconds: provider('semihosting_seconds'),
+      stop: provider('semihosting_exit'),
+    };
+  }
+  const uart = console === 'uart' ? options.board.uart : undefined;
+  return {
+    console_write: provider(uart ? 'uart_write' : 'discard_output'),
+    console_read: provider(uart?.receive ? 'uart_read' : 'no_input'),
+    ...portBindings('transmit', uart?.transmit),
+    ...portBindings('receive', uart?.receive),
+    wall_clock_seconds: provider('uptime_seconds'),
+    stop: symbol('ingot_halt'),
+  };
+}
+
+function randomBindings(options: LinkOptions): Bindings {
+  const { random, name } = options.board;
+  if (random?.source === 'registers')
+    return { random_fill: provider('generator_random'), ...portBindings('random', random.read) };
+  if (random && consoleOf(options) === 'semihosting') return { random_fill: provider('semihosting_random') };
+  return {
+    random_fill: {
+      kind: 'missing',
+      problem: `the guest asks for random bytes, and ${name} has no source${random ? ' without semihosting' : ''}`,
+      help: 'describe one under [random] in the board file, define ingot_random_fill in a driver, or accept predictable bytes with --random-seed',
+    },
+  };
+}
+
+function trapBinding({ onTrap = 'exit' }: LinkOptions, drivers: ReadonlySet<string>): Binding {
+  if (onTrap !== 'call') return provider({ exit: 'no_hook', halt: 'halt_on_trap', reset: 'reset_processor' }[onTrap]);
+  if (drivers.has(trapHook)) return symbol(trapHook);
+  throw new IngotError('unresolved-import', `--on-trap call needs a driver that defines ${trapHook}`);
+}

@@ -1,0 +1,41 @@
+// What differs from one image to the next. The linker replaces each of these before it compiles the runtime: a service
+// by one of the functions in providers/ or by a driver's, and a setting by its value.
+
+export declare function console_write(bytes: usize, length: u32, isError: bool): void;
+/** Gives how many bytes were read: 0 if there are none yet, and -1 at the end of the input. */
+export declare function console_read(bytes: usize, length: u32): i32;
+export declare function clock_nanoseconds(): u64;
+export declare function wall_clock_seconds(): u64;
+export declare function random_fill(bytes: usize, length: u32): void;
+/** Runs once a trap's message is printed. */
+export declare function on_trap(message: usize): void;
+/** Does not return. */
+export declare function stop(status: i32): void;
+
+export declare function uses_fpu(): bool;
+export declare function uses_own_stack(): bool;
+export declare function console_read_blocks(): bool;
+export declare function clock_hz(): u32;
+/** In nanoseconds. */
+export declare function clock_resolution(): u32;
+export declare function random_seed(): u32;
+
+export declare function handle_slots(): u32;
+/** A byte for each slot. */
+export declare function handle_kinds(): usize;
+/** Eight bytes for each slot. */
+export declare function handle_values(): usize;
+
+// A port is a data register that is ready when `status & mask == ready`.
+export declare function transmit_data(): usize;
+export declare function transmit_status(): usize;
+export declare function transmit_mask(): u32;
+export declare function transmit_ready(): u32;
+export declare function receive_data(): usize;
+export declare function receive_status(): usize;
+export declare function receive_mask(): u32;
+export declare function receive_ready(): u32;
+export declare function random_data(): usize;
+export declare function random_status(): usize;
+export declare function random_mask(): u32;
+export declare function random_ready(): u32;
