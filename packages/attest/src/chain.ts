@@ -1,73 +1,59 @@
 /** A chain is one envelope a line, each after those of the stages that made its inputs. The last is about the artifact. */
-import { IngotError } from '@ingot/diagnostics';
 import { sha256 } from './digest.js';
-import { type Envelope, envelopeSchema, payloadOf, payloadType, seal } from './envelope.js';
-import type { Signer } from './keys.js';
-import { type Dependency, makeStatement, type StageFacts, type Statement, statementSchema } from './statement.js';
+import { type Envelope, parseEnvelope, payloadOf, readJson, wrap } from './envelope.js';
+import { Refusal } from './refusal.js';
+import { factsOf, makeStatement, type StageFacts, statementSchema } from './statement.js';
 
-export interface Link {
+export const maximumStatements = 1000;
+const maximumCharacters = 64 * 2 ** 20;
+
+export interface Link extends StageFacts {
   readonly envelope: Envelope;
-  readonly statement: Statement;
-  /** The digest by which later statements name this one. */
+  /** The digest of the statement, by which later ones name it. Signatures do not change it. */
   readonly id: string;
 }
 
-export function notVerified(problem: string, help?: string): IngotError {
-  return new IngotError('not-verified', problem, { help });
+function linkOf(envelope: Envelope, place: string): Link {
+  const payload = payloadOf(envelope);
+  const problem = `${place} does not hold a statement that this version of Ingot knows`;
+  return { ...factsOf(readJson(payload.toString(), statementSchema, problem)), envelope, id: sha256(payload) };
 }
 
+export function unsignedLink(facts: StageFacts): Link {
+  return linkOf(wrap(makeStatement(facts)), `the new ${facts.stage} envelope`);
+}
+
+/** Gives at least one link. */
 export function parseChain(text: string): Link[] {
-  return text.split(/\r\n|\n|\r/).flatMap((line, i) => {
-    if (line.trim() === '') return [];
-    const read = <T>(what: string, parse: () => T): T => {
-      try {
-        return parse();
-      } catch {
-        throw notVerified(`line ${i + 1} of the chain ${what}`);
-      }
-    };
-    const envelope = read('is not a DSSE envelope', () => envelopeSchema.parse(JSON.parse(line)));
-    if (envelope.payloadType !== payloadType)
-      throw notVerified(`line ${i + 1} of the chain has a payload type other than ${payloadType}`);
-    const statement = read("does not hold a statement of Ingot's", () =>
-      statementSchema.parse(JSON.parse(payloadOf(envelope).toString())),
-    );
-    return [{ envelope, statement, id: sha256(payloadOf(envelope)) }];
-  });
+  if (text.length > maximumCharacters) throw new Refusal('format', 'the chain is larger than the limit of 64 MiB');
+  const links: Link[] = [];
+  let lineNumber = 0;
+  for (const [line] of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
+    lineNumber++;
+    if (line.trim() === '') continue;
+    if (links.length === maximumStatements)
+      throw new Refusal('format', `the chain has more than the limit of ${maximumStatements} statements`);
+    const place = `line ${lineNumber} of the chain`;
+    links.push(linkOf(parseEnvelope(line.trim(), place), place));
+  }
+  if (links.length === 0) throw new Refusal('format', 'the chain is empty');
+  return links;
 }
 
-export interface ChainedInput {
-  readonly name: string;
-  readonly bytes: Uint8Array;
-  readonly chain?: string;
+export function formatChain(links: readonly Link[]): string {
+  return links.map(({ envelope }) => `${JSON.stringify(envelope)}\n`).join('');
 }
 
-export interface Lineage {
-  readonly links: readonly Link[];
-  readonly dependencies: readonly Dependency[];
+export function lastOf<T>(links: readonly T[]): T {
+  return links[links.length - 1];
 }
 
-/** Gathers the chains that came with a stage's inputs. One that is about other bytes is never passed on. */
-export function traceInputs(inputs: readonly ChainedInput[]): Lineage {
-  const links = new Map<string, Link>();
-  const dependencies = inputs.map(({ name, bytes, chain }, i): Dependency => {
-    const input = { name: `input-${i}`, digest: { sha256: sha256(bytes) } };
-    if (chain === undefined) return input;
-    const own = parseChain(chain);
-    const last = own.at(-1);
-    if (last?.statement.subject[0].digest.sha256 !== input.digest.sha256) {
-      throw notVerified(
-        `${name} is not the file that the chain beside it is about`,
-        'run the stage that made it again, or delete the stale chain',
-      );
-    }
-    for (const link of own) links.set(link.id, link);
-    return { ...input, annotations: { statement: { sha256: last.id } } };
-  });
-  return { links: [...links.values()], dependencies };
-}
-
-export async function extendChain(earlier: readonly Link[], facts: StageFacts, signer: Signer): Promise<string> {
-  const envelope = await seal(Buffer.from(JSON.stringify(makeStatement(facts, signer.isDevelopment))), signer);
-  return [...earlier.map((link) => link.envelope), envelope].map((each) => `${JSON.stringify(each)}\n`).join('');
+/** Refuses for a fault of one statement. `problem` continues "the link statement". */
+export function faultIn(
+  { stage, id }: Link,
+  rule: Refusal['rule'],
+  problem: string,
+  details?: { notes?: readonly string[]; help?: string },
+): Refusal {
+  return new Refusal(rule, `the ${stage} statement ${problem}`, { ...details, statement: id });
 }

@@ -1,55 +1,83 @@
-import type { Stage } from '@ingot/diagnostics';
-import { type Link, notVerified, parseChain } from './chain.js';
+import { type Link, parseChain } from './chain.js';
+import { checkContinuity, checkSubject } from './continuity.js';
 import { sha256 } from './digest.js';
-import { isSignedBy } from './envelope.js';
-import type { Verifier } from './keys.js';
-import { stageOf } from './statement.js';
+import { type ChainedFile, missingChain } from './lineage.js';
+import { placeStatements } from './policy/order.js';
+import type { Policy } from './policy/policy.js';
+import { checkLists, checkSettings, checkSigned, checkThreshold } from './policy/rules.js';
+import { Refusal, type Rule } from './refusal.js';
+import { type Quorum, type Tally, type Trusted, tally } from './signers/trust.js';
+import type { StageFacts } from './statement.js';
+
+export interface CheckedStage extends StageFacts {
+  /** The digest of its statement. */
+  readonly statement: string;
+  /** The trusted signers whose signatures hold. */
+  readonly signers: readonly Pick<Trusted, 'name' | 'id'>[];
+  /** How many of them were needed. */
+  readonly threshold: number;
+}
 
 export interface Verification {
+  readonly version: 1;
+  readonly verified: boolean;
   readonly sha256: string;
-  readonly stages: readonly { readonly stage: Stage; readonly keyId: string; readonly developmentKey: boolean }[];
+  /** In the chain's order. Unless `verified`, this is only what the chain claims. */
+  readonly stages: readonly CheckedStage[];
+  /** The first rule that was broken. */
+  readonly broken?: { readonly rule: Rule; readonly message: string; readonly statement?: string };
 }
 
-/** Throws unless every statement is signed by a trusted key, the last is about these bytes, and none is missing or extra. */
-export function verifyChain(artifact: Uint8Array, chain: string, trusted: readonly Verifier[]): Verification {
-  const links = parseChain(chain);
-  const last = links.at(-1);
-  if (!last) throw notVerified('the chain is empty');
-  const stages = links.map(({ envelope, statement }) => {
-    const signer = trusted.find((verifier) => isSignedBy(envelope, verifier));
-    if (!signer)
-      throw notVerified(`the ${stageOf(statement)} statement has been changed, or was not signed by a trusted key`);
-    return {
-      stage: stageOf(statement),
-      keyId: signer.keyId,
-      developmentKey: statement.predicate.buildDefinition.internalParameters.developmentKey,
-    };
-  });
-  checkLinks(links);
-  const digest = sha256(artifact);
-  if (last.statement.subject[0].digest.sha256 !== digest)
-    throw notVerified('the file is not the one that was signed: its SHA-256 differs');
-  return { sha256: digest, stages };
-}
+/** A refusal, with as much of the chain as could be read. */
+export class VerificationError extends Refusal {
+  readonly verification: Verification;
 
-function checkLinks(links: readonly Link[]): void {
-  const earlier = new Map<string, Link>();
-  const unused = new Set<Link>();
-  for (const link of links) {
-    const stage = stageOf(link.statement);
-    if (earlier.has(link.id)) throw notVerified(`the ${stage} statement appears twice`);
-    for (const { digest, annotations } of link.statement.predicate.buildDefinition.resolvedDependencies) {
-      if (!annotations) continue;
-      const source = earlier.get(annotations.statement.sha256);
-      if (!source)
-        throw notVerified(`the statement that must come before the ${stage} statement is missing or out of order`);
-      if (source.statement.subject[0].digest.sha256 !== digest.sha256)
-        throw notVerified(`the input of ${stage} is not the output of the stage before it`);
-      unused.delete(source);
-    }
-    earlier.set(link.id, link);
-    unused.add(link);
+  constructor(name: string, refusal: Refusal, verification: Verification) {
+    const { rule, message, statement } = refusal;
+    super(rule, `${name}: ${message}`, refusal);
+    this.verification = { ...verification, verified: false, broken: { rule, message, statement } };
   }
-  const [stray] = unused;
-  if (unused.size > 1) throw notVerified(`the ${stageOf(stray.statement)} statement does not lead to this file`);
+}
+
+/** A further check on a chain that has met the policy, given who had to sign its last statement. */
+export type FurtherCheck = (links: readonly Link[], lastSigners: Quorum) => Promise<void>;
+
+/** Resolves only if every rule holds. Signatures come first: until they do, nothing that a statement says is known. */
+export async function verifyChain(file: ChainedFile, policy: Policy, further?: FurtherCheck): Promise<Verification> {
+  let links: readonly Link[] = [];
+  const tallies = new Map<Link, Tally>();
+  const thresholds = new Map<Link, number>();
+  const tallyOf = (link: Link): Tally => {
+    if (!tallies.has(link)) tallies.set(link, tally(link.envelope, policy.signers));
+    return tallies.get(link) as Tally;
+  };
+  const report = (): Verification => ({
+    version: 1,
+    verified: true,
+    sha256: sha256(file.bytes),
+    stages: links.map((link) => checkedStage(link, tallyOf(link), thresholds.get(link) ?? 1)),
+  });
+
+  try {
+    if (file.chain === undefined) throw missingChain();
+    links = parseChain(file.chain);
+    for (const link of links) checkSigned(link, tallyOf(link), policy);
+    checkContinuity(links);
+    checkSubject(file.bytes, links);
+    const placements = policy.stages ? placeStatements(links, policy.stages, policy.inputs) : [];
+    for (const { link, rule } of placements) thresholds.set(link, Math.max(rule.threshold, thresholds.get(link) ?? 1));
+    for (const { link, rule } of placements) {
+      checkThreshold(link, tallyOf(link), rule);
+      checkSettings(link, rule);
+    }
+    for (const link of links) checkLists(link, policy);
+    await further?.(links, placements.at(-1)?.rule ?? { signers: policy.signers, threshold: 1 });
+    return report();
+  } catch (error) {
+    throw error instanceof Refusal ? new VerificationError(file.name, error, report()) : error;
+  }
+}
+
+function checkedStage({ envelope: _, id, ...facts }: Link, { signers }: Tally, threshold: number): CheckedStage {
+  return { ...facts, statement: id, signers: signers.map(({ name, id }) => ({ name, id })), threshold };
 }

@@ -29,11 +29,24 @@ export function readFile(path: string): Artifact {
   }
 }
 
+export function readText(path: string): string {
+  const { bytes } = readFile(path);
+  return decodeText(bytes) ?? Buffer.from(bytes).toString();
+}
+
 export function readArtifact(path: string): Artifact {
   const artifact = readFile(path);
-  if (!existsSync(chainPath(path))) return artifact;
-  const { bytes } = readFile(chainPath(path));
-  return { ...artifact, chain: decodeText(bytes) ?? Buffer.from(bytes).toString() };
+  return existsSync(chainPath(path)) ? { ...artifact, chain: readText(chainPath(path)) } : artifact;
+}
+
+function holdsPrivateKey(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    if (!stats.isFile() || stats.size > 2 ** 16) return false;
+    return /^\s*-----BEGIN [A-Z ]*PRIVATE KEY-----\s*$/m.test(decodeText(readFileSync(path)) ?? '');
+  } catch {
+    return false;
+  }
 }
 
 export function refuseOverwriting(outputs: readonly string[], inputs: readonly string[]): void {
@@ -54,6 +67,8 @@ export function artifactFiles(path: string, { bytes, chain }: { bytes: Uint8Arra
 
 /** Writes every file under a temporary name before any takes its real one, so that a failure leaves the old ones whole. */
 export function writeFiles(files: Files): void {
+  const key = files.find(([path]) => holdsPrivateKey(path));
+  if (key) throw new IngotError('unwritable-file', `${key[0]} is a private key, and a key is never overwritten`);
   const isDevice = (path: string): boolean => existsSync(path) && !statSync(path).isFile();
   const draft = (path: string): string => (isDevice(path) ? path : `${path}.${process.pid}.tmp`);
   const drafts = new Map<string, string>();

@@ -1,55 +1,55 @@
-import { createPublicKey } from 'node:crypto';
-import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { generateKeys, pemSigner, type Signer } from '@ingot/attest';
+import {
+  commandSigner,
+  type KeySigner,
+  pemSigner,
+  readPublicKey,
+  type Signer,
+  type SigstoreOptions,
+  sigstoreSigner,
+} from '@ingot/attest';
 import { IngotError } from '@ingot/diagnostics';
+import { developmentKey, isDevelopmentKey } from './development-key.js';
 
+/** At most one of `key`, `signCommand`, `sigstore` and `unsigned`. With none, the user's development key signs. */
 export interface SigningOptions {
-  /** A private key in PEM form. Without one, the user's development key signs. */
+  /** A private key in PEM form. */
   readonly key?: Uint8Array;
+  /** For a `key` that is encrypted. */
+  readonly passphrase?: string;
+  /** A shell command that prints the signature of its standard input, and the public key that must verify it. */
+  readonly signCommand?: { readonly command: string; readonly publicKey: Uint8Array };
+  readonly sigstore?: SigstoreOptions;
+  /** Leaves the statement for `attest` to sign. */
+  readonly unsigned?: boolean;
+  readonly signal?: AbortSignal;
 }
 
-export function developmentKeyPaths(): { folder: string; privateKey: string; publicKey: string } {
-  const base =
-    process.env.XDG_CONFIG_HOME || (process.platform === 'win32' && process.env.APPDATA) || join(homedir(), '.config');
-  const folder = join(base, 'ingot');
-  return { folder, privateKey: join(folder, 'development.key'), publicKey: join(folder, 'development.pub') };
+export function namesSigner({ key, signCommand, sigstore }: SigningOptions): boolean {
+  return Boolean(key || signCommand || sigstore);
 }
 
-export function signerFor({ key }: SigningOptions): Signer {
-  return key ? pemSigner(key) : pemSigner(developmentKey(), true);
+export function signerFor(options: SigningOptions): Signer | undefined {
+  const { key, passphrase, signCommand, sigstore, unsigned, signal } = options;
+  if ([key, signCommand, sigstore, unsigned].filter(Boolean).length > 1)
+    throw new IngotError('usage', 'give only one of --key, --sign-command, --sigstore and --unsigned');
+  if (unsigned) return undefined;
+  if (sigstore) return sigstoreSigner(sigstore);
+  if (signCommand) return commandSigner(signCommand.command, readPublicKey(signCommand.publicKey), signal);
+  return pemSigner(key ?? developmentKey(), passphrase);
 }
 
-function developmentKey(): Uint8Array {
-  const { folder, privateKey, publicKey } = developmentKeyPaths();
-  try {
-    if (!existsSync(privateKey)) {
-      mkdirSync(folder, { recursive: true });
-      createOnce(privateKey, generateKeys().privateKey, 0o600);
-    }
-    const key = readFileSync(privateKey);
-    if (!existsSync(publicKey))
-      createOnce(publicKey, createPublicKey(key).export({ type: 'spki', format: 'pem' }), 0o644);
-    return key;
-  } catch (cause) {
-    throw new IngotError(
-      'bad-key',
-      `the development key in ${folder} cannot be made or read: ${(cause as Error).message}`,
-      { cause, help: 'pass --key' },
-    );
-  }
+/** For what has no place to say that a development key signed it. */
+export function namedSigner(options: SigningOptions): Signer {
+  const signer = namesSigner(options) ? signerFor(options) : undefined;
+  if (!signer) throw new IngotError('usage', 'name a signer with --key, --sign-command or --sigstore');
+  if (isDevelopmentKey(signer))
+    throw new IngotError('bad-key', 'the development key signs only as part of a build', {
+      help: 'make a key with `ingot keygen`',
+    });
+  return signer;
 }
 
-/** Of two builds that race, one wins and both then use its key. */
-function createOnce(path: string, contents: string | Buffer, mode: number): void {
-  const draft = `${path}.${process.pid}`;
-  writeFileSync(draft, contents, { mode });
-  try {
-    linkSync(draft, path);
-  } catch (error) {
-    if (!existsSync(path)) throw error;
-  } finally {
-    rmSync(draft);
-  }
+export function keySigner(signer: Signer | undefined, product: string): KeySigner {
+  if (signer?.kind === 'key') return signer;
+  throw new IngotError('usage', `${product} must be signed with a key`, { help: 'pass --key or --sign-command' });
 }

@@ -1,8 +1,13 @@
-/** What every stage's command does around its stage: flags for the output and the key, and the summary. */
-import type { InferredOptionTypes } from 'yargs';
+/** What every stage's command does around its stage: flags for the output and the signer, and the summary. */
 import type { Artifact, CommonOptions } from '../api/artifact.js';
-import { developmentKeyPaths } from '../api/signing.js';
-import { chainPath, readArtifact, readFile, refuseOverwriting } from '../files.js';
+import { chainPath, readArtifact, refuseOverwriting } from '../files.js';
+import {
+  describeSigner,
+  type SignerFlags,
+  signerFiles,
+  signerFlags,
+  signingOptions,
+} from './attestation/signer-flags.js';
 import type { Session } from './command.js';
 
 export const stageFlags = {
@@ -13,28 +18,34 @@ export const stageFlags = {
     requiresArg: true,
     describe: 'the file to write; its chain goes beside it',
   },
-  key: { type: 'string', requiresArg: true, describe: 'a private key in PEM form, to sign with' },
+  ...signerFlags,
+  unsigned: { type: 'boolean', describe: 'leave the statement for `ingot attest` to sign' },
 } as const;
 
-type StageFlags = InferredOptionTypes<typeof stageFlags>;
+interface StageFlags extends SignerFlags {
+  readonly output: string;
+  readonly unsigned?: boolean;
+}
 
-export function readInputs(paths: readonly string[], { output, key }: StageFlags): Artifact[] {
-  refuseOverwriting([output, chainPath(output)], key ? [...paths, key] : paths);
+export function readInputs(paths: readonly string[], flags: StageFlags): Artifact[] {
+  refuseOverwriting(
+    [flags.output, chainPath(flags.output)],
+    [...paths, ...paths.map(chainPath), ...signerFiles(flags)],
+  );
   return paths.map(readArtifact);
 }
 
-export function commonOptions({ key }: StageFlags, { log }: Session): CommonOptions {
-  return {
-    key: key === undefined ? undefined : readFile(key).bytes,
-    onProgress: (event) => log.debug(event, 'progress'),
-  };
+export function commonOptions(flags: StageFlags, { log }: Session): CommonOptions {
+  return { ...signingOptions(flags), unsigned: flags.unsigned, onProgress: (event) => log.debug(event, 'progress') };
 }
 
 export function row(label: string, text: string): string {
   return `${label.padEnd(11)}${text}`;
 }
 
-export function signingSummary({ output, key }: StageFlags): string[] {
-  const signer = key ?? `the development key (its public half is ${developmentKeyPaths().publicKey})`;
-  return [row('signed', `with ${signer}`), row('wrote', `${output} and ${chainPath(output)}`)];
+export function signingSummary(flags: StageFlags): string[] {
+  return [
+    flags.unsigned ? row('unsigned', 'until `ingot attest` signs it') : row('signed', `with ${describeSigner(flags)}`),
+    row('wrote', `${flags.output} and ${chainPath(flags.output)}`),
+  ];
 }

@@ -1,29 +1,36 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { algorithms, generateKeys } from '@ingot/attest';
 import { IngotError } from '@ingot/diagnostics';
 import { command } from '../command.js';
 import { row } from '../stage-io.js';
+import { readPassphrase, textFlag } from './signer-flags.js';
 
 export const keygenCommand = command({
   usage: 'keygen',
-  summary: 'Make an Ed25519 key pair to sign with',
+  summary: 'Make a key pair to sign with',
   flags: (parser) =>
-    parser.option('output', {
-      alias: ['o', 'key'],
-      type: 'string',
-      default: 'ingot.key',
-      requiresArg: true,
-      describe: 'the private key; the public one gets .pub added',
+    parser.options({
+      output: {
+        alias: ['o', 'key'],
+        type: 'string',
+        default: 'ingot.key',
+        requiresArg: true,
+        describe: 'the private key; the public one gets .pub added',
+      },
+      algorithm: { choices: algorithms, default: 'ed25519' as const, describe: 'the kind of key' },
+      'passphrase-file': textFlag('encrypt the private key with the first line of this file'),
     }),
-  async run({ output }, session) {
-    const { generateKeys } = await import('@ingot/attest');
+  async run({ output, algorithm, passphraseFile }, session) {
+    const passphrase = passphraseFile === undefined ? undefined : readPassphrase(passphraseFile);
+    if (passphrase === '') throw new IngotError('bad-key', `the first line of ${passphraseFile} is empty`);
     const paths = { privateKey: output, publicKey: `${output}.pub` };
     const existing = Object.values(paths).find((path) => existsSync(path));
     if (existing)
       throw new IngotError('unwritable-file', `${existing} exists, and a key is never overwritten`, {
         help: 'name another file with -o',
       });
-    const keys = generateKeys();
+    const keys = generateKeys(algorithm, passphrase);
     try {
       mkdirSync(dirname(output), { recursive: true });
       writeFileSync(paths.privateKey, keys.privateKey, { flag: 'wx', mode: 0o600 });

@@ -1,24 +1,52 @@
-import { readArtifact, readFile } from '../../files.js';
+import { VerificationError } from '@ingot/attest';
+import { formatDiagnostic, IngotError } from '@ingot/diagnostics';
+import { readArtifact, readFile, readText } from '../../files.js';
 import { command } from '../command.js';
 import { row } from '../stage-io.js';
+import { attestationPath } from './sbom.js';
+import { textFlag } from './signer-flags.js';
+import { drawChain } from './tree.js';
+import { keyListFlag, trustFlags, trustOptions } from './trust-flags.js';
 
 export const verifyCommand = command({
-  usage: 'verify <file>',
+  usage: 'verify <file> [inputs..]',
   summary: "Check a file's attestation chain",
   flags: (parser) =>
-    parser.positional('file', { type: 'string', demandOption: true }).option('key', {
-      type: 'string',
-      array: true,
-      demandOption: true,
-      requiresArg: true,
-      describe: 'a public key to trust, in PEM form',
-    }),
+    parser
+      .positional('file', { type: 'string', demandOption: true })
+      .positional('inputs', { type: 'string', array: true, describe: 'for --rebuild, the files that went in' })
+      .options({
+        key: keyListFlag('a public key to trust, in PEM form'),
+        ...trustFlags,
+        rebuild: { type: 'boolean', describe: 'run every stage again, and compare the bytes' },
+        sbom: textFlag('a bill of materials to check too'),
+      }),
   async run(flags, session) {
+    const { file, inputs = [], rebuild, sbom } = flags;
+    if (inputs.length > 0 && !rebuild)
+      throw new IngotError('usage', 'verify takes one file, and more only as the inputs of --rebuild');
     const { verify } = await import('../../api/verify.js');
-    const result = await verify(readArtifact(flags.file), { keys: flags.key.map(readFile) });
-    const stages = result.stages.map(({ stage, developmentKey }) =>
-      developmentKey ? `${stage} (development key)` : stage,
-    );
-    session.result(result, [row('verified', `${flags.file}: ${stages.join(', ')}`)]);
+    try {
+      const result = await verify(readArtifact(file), {
+        ...trustOptions(flags, flags.key),
+        rebuild: rebuild ? inputs.map(readFile) : undefined,
+        sbom: sbom === undefined ? undefined : { bill: readText(sbom), attestation: readText(attestationPath(sbom)) },
+      });
+      session.result({ ...result, rebuilt: Boolean(rebuild) }, [
+        ...drawChain(result),
+        ...(rebuild ? [row('rebuilt', 'every stage, to the same bytes')] : []),
+        row('verified', sbom ? `${file} and ${sbom}` : file),
+      ]);
+      return 0;
+    } catch (error) {
+      if (!(error instanceof VerificationError)) throw error;
+      const { verification, code, message, notes, help } = error;
+      session.result({ ...verification, error: { code, message, notes, help } }, [
+        ...drawChain(verification),
+        row('refused', file),
+      ]);
+      process.stderr.write(`${formatDiagnostic(error)}\n`);
+      return error.exitStatus;
+    }
   },
 });

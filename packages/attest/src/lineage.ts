@@ -1,0 +1,57 @@
+/** How a stage takes over the chains that came with its inputs. */
+import { IngotError } from '@ingot/diagnostics';
+import { type Link, lastOf, parseChain } from './chain.js';
+import { checkContinuity } from './continuity.js';
+import { sha256 } from './digest.js';
+import { Refusal } from './refusal.js';
+import { type Dependency, inputName } from './statement.js';
+
+export interface ChainedFile {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly chain?: string;
+}
+
+export interface Lineage {
+  readonly links: readonly Link[];
+  readonly dependencies: readonly Dependency[];
+}
+
+/** The chain of a file, which must be whole and about these very bytes. Signatures are for `verify` to judge. */
+export function linksOf({ name, bytes, chain }: ChainedFile): Link[] {
+  try {
+    if (chain === undefined) throw missingChain();
+    const links = parseChain(chain);
+    checkContinuity(links);
+    if (lastOf(links).output.sha256 === sha256(bytes)) return links;
+  } catch (error) {
+    throw error instanceof IngotError ? error.within(name) : error;
+  }
+  throw new Refusal('subject', `${name} is not the file that the chain beside it is about`, {
+    help: 'run the stage that made it again, or delete the stale chain',
+  });
+}
+
+export function missingChain(): Refusal {
+  return new Refusal('format', 'it has no chain', { help: 'keep the .intoto.jsonl file beside it' });
+}
+
+export function traceInputs(inputs: readonly ChainedFile[]): Lineage {
+  const links = new Map<string, Link>();
+  const dependencies = inputs.map((input, i): Dependency => {
+    const file = { name: inputName(i), sha256: sha256(input.bytes) };
+    if (input.chain === undefined) return file;
+    const own = linksOf(input);
+    for (const link of own) links.set(link.id, withSignaturesOf(link, links.get(link.id)));
+    const { stage, id } = lastOf(own);
+    return { ...file, madeBy: { stage, statement: id } };
+  });
+  return { links: [...links.values()], dependencies };
+}
+
+/** Branches may share a statement, and have it signed by different keys. */
+function withSignaturesOf(link: Link, twin: Link | undefined): Link {
+  const all = [...(twin?.envelope.signatures ?? []), ...link.envelope.signatures];
+  const signatures = [...new Map(all.map((signature) => [signature.sig, signature])).values()];
+  return { ...link, envelope: { ...link.envelope, signatures } };
+}

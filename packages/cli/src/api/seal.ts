@@ -1,0 +1,82 @@
+import {
+  defaultTrailerBytes,
+  embedSignature,
+  type KeySigner,
+  lastOf,
+  linksOf,
+  type McubootOptions,
+  mcubootImage,
+} from '@ingot/attest';
+import { IngotError } from '@ingot/diagnostics';
+import { binaryKind } from '@ingot/wasm';
+import { z } from 'zod';
+import { type Artifact, type CommonOptions, concerning, runStage, type StageResult } from './artifact.js';
+import { keySigner } from './signing.js';
+
+/** These are for firmware only. The slot is the flash of the board that it was linked for. */
+export interface SealOptions
+  extends CommonOptions,
+    Partial<Pick<McubootOptions, 'imageVersion' | 'securityCounter' | 'trailerBytes'>> {}
+
+export interface SealReport {
+  readonly format: 'wasm' | 'mcuboot';
+  readonly bytes: number;
+}
+
+export type SealSettings = { readonly format: 'wasm' } | ({ readonly format: 'mcuboot' } & McubootOptions);
+
+/** Puts a signature inside a Wasm file, or makes an MCUboot image of firmware. That changes bytes, so it is a stage. */
+export function seal(input: Artifact, given: SealOptions = {}): Promise<StageResult<SealReport>> {
+  return runStage('seal', [input], given, async (anySigner) => {
+    const signer = keySigner(anySigner, 'a sealed file');
+    const options = binaryKind(input.bytes) ? wasmSettings(given) : mcubootSettings(input, given);
+    // With the signature on record, a rebuild needs no private key.
+    const outcome = { keyId: signer.publicKey.id, publicKey: signer.publicKey.pem, signature: '' };
+    const sign: KeySigner['sign'] = async (message) => {
+      const signature = await signer.sign(message);
+      outcome.signature = Buffer.from(signature).toString('base64');
+      return signature;
+    };
+    const bytes = await concerning(input.name, () => sealBytes(input.bytes, options, { ...signer, sign }));
+    return { bytes, report: { format: options.format, bytes: bytes.length }, options: { ...options }, outcome };
+  });
+}
+
+export function sealBytes(bytes: Uint8Array, settings: SealSettings, signer: KeySigner): Promise<Uint8Array> {
+  return settings.format === 'wasm' ? embedSignature(bytes, signer) : mcubootImage(bytes, settings, signer);
+}
+
+function wasmSettings({ imageVersion, securityCounter, trailerBytes }: SealOptions): SealSettings {
+  if ([imageVersion, securityCounter, trailerBytes].every((value) => value === undefined)) return { format: 'wasm' };
+  throw new IngotError(
+    'usage',
+    'a version, a security counter and a trailer are for firmware, and this is a Wasm file',
+  );
+}
+
+const linkedForSlot = z.object({
+  format: z.literal('bin'),
+  headerBytes: z.int().positive(),
+  board: z.object({ flash: z.object({ size: z.int() }) }),
+});
+
+/** The sizes come from the link statement, so the header cannot disagree with the addresses in the code. */
+function mcubootSettings(input: Artifact, given: SealOptions): SealSettings {
+  const last = input.chain === undefined ? undefined : lastOf(linksOf(input));
+  const linked = last?.stage === 'link' ? linkedForSlot.safeParse(last.options).data : undefined;
+  if (!linked) {
+    throw new IngotError(
+      'malformed-input',
+      `${input.name} is neither a Wasm binary nor firmware with room for a header`,
+      {
+        help: 'link with --format bin --header-bytes 512, and keep the chain beside the output',
+      },
+    );
+  }
+  const { imageVersion, securityCounter, trailerBytes = defaultTrailerBytes } = given;
+  if (imageVersion === undefined) throw new IngotError('usage', 'an MCUboot image needs --image-version');
+  if (!Number.isInteger(trailerBytes) || trailerBytes < 0)
+    throw new IngotError('usage', `the trailer cannot be ${trailerBytes} bytes`);
+  const [headerBytes, slotBytes] = [linked.headerBytes, linked.board.flash.size];
+  return { format: 'mcuboot', headerBytes, slotBytes, trailerBytes, imageVersion, securityCounter };
+}

@@ -1,0 +1,28 @@
+import { steps } from '@ingot/attest';
+import { artifactFiles, chainPath, readArtifact, refuseOverwriting, writeFiles } from '../../files.js';
+import { command } from '../command.js';
+import { row } from '../stage-io.js';
+import { describeSigner, signerFiles, signerFlags, signingOptions, textFlag } from './signer-flags.js';
+
+export const attestCommand = command({
+  usage: 'attest <file>',
+  summary: "Sign the statements in a file's chain",
+  flags: (parser) =>
+    parser.positional('file', { type: 'string', demandOption: true }).options({
+      output: { ...textFlag('copy the file here with its signed chain, and leave the original'), alias: 'o' },
+      stage: { choices: steps, array: true, requiresArg: true, describe: 'sign only the statements of this stage' },
+      ...signerFlags,
+    }),
+  async run(flags, session) {
+    const { attest } = await import('../../api/attest.js');
+    const { file, output } = flags;
+    const chain = chainPath(output ?? file);
+    refuseOverwriting([output ?? chain, chain], signerFiles(flags));
+    const result = await attest(readArtifact(file), { ...signingOptions(flags), stages: flags.stage });
+    writeFiles(output === undefined ? [[chain, result.chain]] : artifactFiles(output, result));
+    session.result(result.report, [
+      row('signed', `${result.report.signed.join(', ')} with ${describeSigner(flags)}`),
+      row('wrote', output === undefined ? chain : `${output} and ${chain}`),
+    ]);
+  },
+});

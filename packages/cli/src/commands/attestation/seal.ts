@@ -1,0 +1,37 @@
+import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
+import { artifactFiles, writeFiles } from '../../files.js';
+import { command } from '../command.js';
+import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
+import { textFlag } from './signer-flags.js';
+
+function numberOf(flag: string, text: string | undefined): number | undefined {
+  const value = text === undefined ? undefined : parseSize(text);
+  if (text === undefined || value !== undefined) return value;
+  throw new IngotError('usage', `--${flag} must be a whole number, and is ${quoted(text)}`);
+}
+
+export const sealCommand = command({
+  usage: 'seal <input>',
+  summary: 'Embed a signature in a Wasm file, or make a signed MCUboot image',
+  flags: (parser) =>
+    parser.positional('input', { type: 'string', demandOption: true }).options({
+      ...stageFlags,
+      'image-version': textFlag("the MCUboot image's version, as in 1.2.3+4"),
+      'security-counter': textFlag('for protection against rollback'),
+      'trailer-bytes': textFlag('the room that MCUboot needs at the end of the slot; by default, 3120'),
+    }),
+  async run(flags, session) {
+    const { seal } = await import('../../api/seal.js');
+    const [input] = readInputs([flags.input], flags);
+    const result = await seal(input, {
+      ...commonOptions(flags, session),
+      imageVersion: flags['image-version'],
+      securityCounter: numberOf('security-counter', flags['security-counter']),
+      trailerBytes: numberOf('trailer-bytes', flags['trailer-bytes']),
+    });
+    writeFiles(artifactFiles(flags.output, result));
+    const { format, bytes } = result.report;
+    const product = format === 'wasm' ? 'Wasm, with its signature' : 'MCUboot image';
+    session.result(result.report, [row('sealed', `${formatBytes(bytes)} of ${product}`), ...signingSummary(flags)]);
+  },
+});
