@@ -6,6 +6,7 @@ import type { KeySigner } from '../signers/keys.js';
 const magic = { image: 0x96f3b83d, tlvs: 0x6907, protectedTlvs: 0x6908 } as const;
 const tlvType = { keyHash: 0x01, sha256: 0x10, 'ecdsa-p256': 0x22, ed25519: 0x24, securityCounter: 0x50 } as const;
 const headerFieldBytes = 32;
+const erased = 0xff;
 
 /** The swap status of 128 sectors, four flags and the magic number, in flash that is written 8 bytes at a time. */
 export const defaultTrailerBytes = 128 * 3 * 8 + 4 * 8 + 16;
@@ -76,7 +77,7 @@ export async function mcubootImage(
     ['flags', 0, 4],
     ...versionFields(imageVersion),
   );
-  const covered = Buffer.concat([header, Buffer.alloc(headerBytes - header.length), firmware, protectedTlvs]);
+  const covered = Buffer.concat([header, Buffer.alloc(headerBytes - header.length, erased), firmware, protectedTlvs]);
 
   // ECDSA hashes its message, and Ed25519 does not. MCUboot wants both to sign the hash.
   const { algorithm, id } = signer.publicKey;
