@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { fulcioHandler, initializeCA, initializeCTLog, initializeTLog, rekorHandler } from '@sigstore/mock';
 import { fuse, verify } from 'ingot-toolchain';
 import { attest } from 'ingot-toolchain/attestation';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { envelopesOf, file, folderWith, guest, withLast } from './support.js';
 
 const issuer = 'https://issuer.example';
@@ -18,12 +18,25 @@ function tokenFor(sub) {
   return `${parts.join('.')}.`;
 }
 
-/** RFC 6962 puts a length before each timestamp in a certificate's list, and the mock authority leaves that to its log. */
-function withLengths(ctLog) {
+/** The mock signs a certificate's timestamp, but with pkijs 3.4 leaves the signature out. This puts it in (RFC 6962). */
+function keepingSignatures(ctLog) {
+  const sign = vi.spyOn(ctLog, 'sign');
+  const sized = (...parts) => Buffer.concat([Buffer.of(0, Buffer.concat(parts).length), ...parts]);
   return {
     async log(...entry) {
-      const timestamp = Buffer.from(await ctLog.log(...entry));
-      return Buffer.concat([Buffer.of(0, timestamp.length), timestamp]);
+      const fields = Buffer.from(await ctLog.log(...entry)).subarray(2, 47);
+      return sized(fields, sized(Buffer.from(await sign.mock.results.at(-1).value)));
+    },
+  };
+}
+
+/** Rekor logs a DSSE envelope's signatures and its payload's hash, where the mock would log the request as it came. */
+function summarizing(log) {
+  return {
+    log({ spec, ...kind }) {
+      const { payload, signatures } = JSON.parse(spec.proposedContent.envelope);
+      const payloadHash = { algorithm: 'sha256', value: createHash('sha256').update(payload, 'base64').digest('hex') };
+      return log.log({ ...kind, spec: { payloadHash, signatures: signatures.map(({ sig }) => ({ signature: sig })) } });
     },
   };
 }
@@ -35,8 +48,8 @@ async function withInstance(use) {
   await once(server, 'listening');
   const url = `http://127.0.0.1:${server.address().port}`;
   const ctLog = await initializeCTLog(newKey());
-  const [ca, log] = [await initializeCA(newKey(), withLengths(ctLog)), await initializeTLog(url, newKey())];
-  const handlers = [fulcioHandler(ca), rekorHandler(log)];
+  const [ca, log] = [await initializeCA(newKey(), keepingSignatures(ctLog)), await initializeTLog(url, newKey())];
+  const handlers = [fulcioHandler(ca), rekorHandler(summarizing(log))];
   server.on('request', async (request, response) => {
     const answer = await handlers.find(({ path }) => path === request.url).fn(await text(request));
     response.writeHead(answer.statusCode, { 'content-type': answer.contentType ?? 'text/plain' }).end(answer.response);
@@ -113,11 +126,7 @@ test.each([
     /promise/,
   ],
   ['no certificate', (material) => delete material.certificate, /invalid bundle/],
-  [
-    'a malformed certificate',
-    ({ certificate }) => Object.assign(certificate, { rawBytes: 'AAAA' }),
-    /past end of buffer|invalid/,
-  ],
+  ['a malformed certificate', ({ certificate }) => Object.assign(certificate, { rawBytes: 'AAAA' }), /unsupported tag/],
 ])('a bundle with %s is refused', async (_, edit, reason) => {
   const tampered = withLast(first.signed, (envelope) => {
     edit(envelope.signatures[0].sigstore.verificationMaterial);

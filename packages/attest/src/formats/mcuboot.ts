@@ -76,6 +76,7 @@ export async function mcubootImage(
     ['image size', firmware.length, 4],
     ['flags', 0, 4],
     ...versionFields(imageVersion),
+    ['padding', 0, 4],
   );
   const covered = Buffer.concat([header, Buffer.alloc(headerBytes - header.length, erased), firmware, protectedTlvs]);
 

@@ -52,6 +52,11 @@ function differs(link: Link, problem: string): IngotError {
 
 const otherBytes = (link: Link): IngotError => differs(link, 'names other bytes than the rebuild made');
 
+/** A signer is trusted to say how a file was built, and never to name a program or a folder on this machine. */
+function ownSettings({ signal, onProgress }: Observer): Options {
+  return { signal, onProgress, unsigned: true, ld: undefined };
+}
+
 function checkGiven(links: readonly Link[], files: ReadonlyMap<string, Artifact>): void {
   for (const link of links) {
     const lacking = link.dependencies.find((each) => !each.madeBy && !isRuntime(each) && !files.has(each.sha256));
@@ -75,8 +80,7 @@ async function repeat(
   // A statement holds the board as it was resolved, and the stage takes its name or its file.
   if (options.board) options.board = (options.board as { name: string }).name;
   for (const each of link.dependencies) if (each.name in options) options[each.name] = fileOf(each);
-  const { signal, onProgress } = observer;
-  const result = await stages[link.stage](inputs, { ...options, signal, onProgress, unsigned: true });
+  const result = await stages[link.stage](inputs, { ...options, ...ownSettings(observer) });
 
   const again = lastOf(linksOf(result));
   const digests = ({ dependencies }: Link): string[] => dependencies.map((each) => each.sha256);
