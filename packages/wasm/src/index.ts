@@ -12,10 +12,11 @@ export { type OperatorName, operators, type ScalarOperatorName } from './operato
 export { type Pruned, pruneModule } from './prune.js';
 export { Reader } from './reader.js';
 export * from './references.js';
+export { rewriteCode, scanCode } from './scan.js';
 export { binaryKind } from './sections.js';
 export { type ActiveSegment, activeSegments, certainOffset, segmentInitialization } from './segments.js';
 export { type TrapKind, trapKinds, trapMessages } from './traps.js';
 export { readExternType, readFunctionType, readValueType } from './type-codec.js';
 export { instructionType, type ModuleSpace, moduleSpaces, spaceFields } from './typing.js';
-export { validateModule } from './validate.js';
+export { validateLimits, validateModule } from './validate.js';
 export { Writer } from './writer.js';

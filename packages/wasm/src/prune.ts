@@ -2,7 +2,6 @@
 import { required } from '@ingot/diagnostics';
 import { declareFunctions } from './constants.js';
 import type { Instruction } from './instruction.js';
-import { decodeCode } from './instruction-codec.js';
 import type { Module } from './module.js';
 import {
   forEachReference,
@@ -12,6 +11,7 @@ import {
   renumberFunction,
   renumberGlobal,
 } from './references.js';
+import { scanCode } from './scan.js';
 import { activeSegments, certainOffset } from './segments.js';
 import { type ModuleSpace, moduleSpaces } from './typing.js';
 
@@ -58,12 +58,11 @@ function findReachable(module: Module): { reached: Record<ModuleSpace, Set<numbe
     reached[space].add(index);
     work.push([space, index]);
   };
-  const scan = (code: readonly Instruction[]): void => {
-    for (const each of code) {
-      if (each.op === 'ref.func') referenced.add(each.index);
-      forEachReference(each, reach);
-    }
+  const visit = (each: Instruction): void => {
+    if (each.op === 'ref.func') referenced.add(each.index);
+    forEachReference(each, reach);
   };
+  const scan = (code: readonly Instruction[]): void => code.forEach(visit);
 
   for (const { kind, index } of module.exports) reach(kind, index);
   if (module.start !== undefined) reach('function', module.start);
@@ -77,7 +76,7 @@ function findReachable(module: Module): { reached: Record<ModuleSpace, Set<numbe
   for (const [space, index] of work) {
     if (space === 'function' || space === 'tag')
       reach('type', (space === 'tag' ? module.tags : module.functions)[index].typeIndex);
-    if (space === 'function') scan(decodeCode(module.functions[index].body?.code ?? new Uint8Array()));
+    if (space === 'function') scanCode(module.functions[index].body?.code ?? new Uint8Array(), visit);
     if (space === 'global') scan(module.globals[index].init ?? []);
     if (space === 'table' || space === 'memory') {
       for (const segment of fillers[space][index]) reach(space === 'table' ? 'element' : 'data', segment);

@@ -1,8 +1,8 @@
 /** Finding and renumbering what instructions and modules refer to. */
 import { type Instruction, instruction } from './instruction.js';
-import { decodeCode, encodeCode } from './instruction-codec.js';
 import type { Body, DataSegment, ElementSegment, Func, Global, Placement } from './module.js';
 import { operators } from './operators.js';
+import { rewriteCode } from './scan.js';
 import type { ModuleSpace } from './typing.js';
 
 export type Renumbering = (space: ModuleSpace, index: number) => number;
@@ -34,7 +34,7 @@ export function renumberCode(code: readonly Instruction[], renumber: Renumbering
 }
 
 export function renumberBody({ locals, code }: Body, renumber: Renumbering): Body {
-  return { locals, code: encodeCode(renumberCode(decodeCode(code), renumber)) };
+  return { locals, code: rewriteCode(code, (each) => renumberInstruction(each, renumber)) };
 }
 
 export function renumberFunction(func: Func, renumber: Renumbering): Func {

@@ -34,11 +34,7 @@ export function validateModule(module: Module): void {
   for (const { typeIndex } of [...module.functions, ...module.tags]) checkIndex(module, 'type', typeIndex);
   if (module.tags.some(({ typeIndex }) => module.types[typeIndex].results.length > 0))
     throw invalid('a tag has results');
-  for (const table of module.tables) checkLimits(table, 2 ** 32 - 1, 'table');
-  for (const memory of module.memories) {
-    if (memory.pageSize !== 1 && memory.pageSize !== defaultPageSize) throw invalid('a page size must be 1 or 65536');
-    checkLimits(memory, 2 ** 32 / memory.pageSize, 'memory');
-  }
+  for (const entity of [...module.tables, ...module.memories]) validateLimits(entity);
   validateExports(module);
 
   const validator = new CodeValidator(module, declaredFunctions(module));
@@ -52,7 +48,12 @@ export function validateModule(module: Module): void {
   }
 }
 
-function checkLimits({ min, max = min }: Table | Memory, most: number, what: string): void {
+export function validateLimits(entity: Table | Memory): void {
+  const { min, max = min } = entity;
+  const pageSize = 'pageSize' in entity ? entity.pageSize : 1;
+  if (pageSize !== 1 && pageSize !== defaultPageSize) throw invalid('a page size must be 1 or 65536');
+  const what = 'pageSize' in entity ? 'memory' : 'table';
+  const most = what === 'memory' ? 2 ** 32 / pageSize : 2 ** 32 - 1;
   if (min > max) throw invalid(`a ${what}'s minimum size, ${min}, is above its maximum, ${max}`);
   if (max > most) throw invalid(`a ${what}'s size, ${max}, is above the limit of ${most}`);
 }

@@ -2,8 +2,12 @@ const utf8 = new TextEncoder();
 
 /** A growing buffer that writes the binary format's primitives. */
 export class Writer {
-  private buffer = new Uint8Array(64);
+  private buffer: Uint8Array;
   length = 0;
+
+  constructor(capacity = 64) {
+    this.buffer = new Uint8Array(capacity);
+  }
 
   private reserve(extra: number): void {
     if (this.length + extra <= this.buffer.length) return;

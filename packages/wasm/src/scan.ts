@@ -1,0 +1,79 @@
+/** A quick walk over valid code, for those who care only about the instructions that refer to the module. */
+import type { Instruction } from './instruction.js';
+import { readInstruction, writeInstruction } from './instruction-codec.js';
+import type { Operator } from './operator.js';
+import { operators } from './operators.js';
+import { Reader } from './reader.js';
+import { Writer } from './writer.js';
+
+/** What follows an opcode that can be stepped over. */
+const Skip = { never: 0, nothing: 1, integer: 2, blockType: 3 } as const;
+
+function skipOf({ immediate, spaces, results, feature }: Operator): number {
+  if (feature) return Skip.never;
+  if (immediate === 'block') return Skip.blockType;
+  if (immediate === 'constant') return results?.[0] === 'i32' || results?.[0] === 'i64' ? Skip.integer : Skip.never;
+  if (immediate !== 'none') return Skip.never;
+  return spaces.length === 0
+    ? Skip.nothing
+    : spaces[0] === 'local' || spaces[0] === 'label'
+      ? Skip.integer
+      : Skip.never;
+}
+
+const skips = new Uint8Array(256);
+for (const operator of Object.values(operators)) if (operator.code < 256) skips[operator.code] = skipOf(operator);
+
+/** Where the instruction at `start` ends, or else `start` if it has to be decoded. */
+function stepOver(code: Uint8Array, start: number): number {
+  switch (skips[code[start]]) {
+    case Skip.nothing:
+      return start + 1;
+    case Skip.blockType:
+      return code[start + 1] >= 0x40 && code[start + 1] < 0x80 ? start + 2 : start;
+    case Skip.integer: {
+      let last = start + 1;
+      while (code[last] >= 0x80) last++;
+      // Linkers pad integers. Decoding those lets a rewrite shorten them.
+      return last > start + 1 && (code[last] === 0 || code[last] === 0x7f) ? start : last + 1;
+    }
+    default:
+      return start;
+  }
+}
+
+/** Visits at least every instruction that names something in the module, or that belongs to a proposal. */
+export function scanCode(code: Uint8Array, visit: (each: Instruction, start: number, end: number) => void): void {
+  const reader = new Reader(code);
+  for (let start = 0; start < code.length; ) {
+    let end = stepOver(code, start);
+    if (end === start) {
+      reader.position = start;
+      const each = readInstruction(reader);
+      end = reader.position;
+      visit(each, start, end);
+    }
+    start = end;
+  }
+}
+
+/** Replaces each instruction that `scanCode` visits. */
+export function rewriteCode(
+  code: Uint8Array,
+  rewrite: (each: Instruction) => Instruction | readonly Instruction[],
+): Uint8Array {
+  const writer = new Writer(code.length);
+  let copied = 0;
+  const copyUpTo = (end: number): void => {
+    while (copied < end) writer.byte(code[copied++]);
+  };
+  scanCode(code, (each, start, end) => {
+    copyUpTo(start);
+    const replacement = rewrite(each);
+    if ('op' in replacement) writeInstruction(writer, replacement);
+    else for (const part of replacement) writeInstruction(writer, part);
+    copied = end;
+  });
+  copyUpTo(code.length);
+  return writer.finish();
+}
