@@ -4,6 +4,8 @@ import type { FuncType, PrimitiveKind, ResourceType, ValType } from './types.js'
 
 export const maxFlatParams = 16;
 export const maxFlatResults = 1;
+/** The most bytes in a string, in a list, or in a value of any type. */
+export const maxByteLength = 2 ** 28 - 1;
 
 /** What a type is once the specialized ones (tuple, enum, option, result, map) are spelt out. */
 export type Structure =
@@ -47,16 +49,22 @@ const primitives: Record<Exclude<PrimitiveKind, 'string'>, [size: number, flat: 
   char: [4, 'i32'],
 };
 
-const layouts = new WeakMap<ValType, Layout>();
+/** Only validation asks for 8: it bounds a type's size as a 64-bit memory would hold it. */
+type PointerSize = 4 | 8;
 
-export function layoutOf(type: ValType): Layout {
-  let layout = layouts.get(type);
+const layouts = { 4: new WeakMap<ValType, Layout>(), 8: new WeakMap<ValType, Layout>() };
+
+function layoutWith(pointer: PointerSize, type: ValType): Layout {
+  let layout = layouts[pointer].get(type);
   if (!layout) {
-    layout = computeLayout(type);
-    layouts.set(type, layout);
+    layout = computeLayout(pointer, type);
+    layouts[pointer].set(type, layout);
   }
   return layout;
 }
+
+export const layoutOf = (type: ValType): Layout => layoutWith(4, type);
+export const sizeWithWidePointers = (type: ValType): number => layoutWith(8, type).size;
 
 export function tupleOf(elements: readonly ValType[]): ValType {
   return { shape: { kind: 'tuple', elements } };
@@ -70,16 +78,16 @@ function scalar(structure: Structure, size: number, flat: NumberType = 'i32'): L
   return { structure, size, align: size, flat: [flat], hasPointers: false, hasHandles: 'resource' in structure };
 }
 
-function span(structure: Structure, hasHandles: boolean): Layout {
-  return { structure, size: 8, align: 4, flat: ['i32', 'i32'], hasPointers: true, hasHandles };
+function span(pointer: PointerSize, structure: Structure, hasHandles: boolean): Layout {
+  return { structure, size: 2 * pointer, align: pointer, flat: ['i32', 'i32'], hasPointers: true, hasHandles };
 }
 
 function contents(parts: readonly Layout[]): Pick<Layout, 'hasPointers' | 'hasHandles'> {
   return { hasPointers: parts.some((part) => part.hasPointers), hasHandles: parts.some((part) => part.hasHandles) };
 }
 
-function record(types: readonly ValType[]): Layout {
-  const parts = types.map(layoutOf);
+function record(pointer: PointerSize, types: readonly ValType[]): Layout {
+  const parts = types.map((type) => layoutWith(pointer, type));
   const align = largest(
     parts.map((part) => part.align),
     1,
@@ -98,8 +106,8 @@ function join(a: NumberType, b: NumberType): NumberType {
   return a === b ? a : a.endsWith('32') && b.endsWith('32') ? 'i32' : 'i64';
 }
 
-function variant(cases: readonly (ValType | undefined)[]): Layout {
-  const parts = cases.flatMap((type) => (type ? [layoutOf(type)] : []));
+function variant(pointer: PointerSize, cases: readonly (ValType | undefined)[]): Layout {
+  const parts = cases.flatMap((type) => (type ? [layoutWith(pointer, type)] : []));
   const tagSize = cases.length <= 2 ** 8 ? 1 : cases.length <= 2 ** 16 ? 2 : 4;
   const align = largest(
     parts.map((part) => part.align),
@@ -123,17 +131,17 @@ function variant(cases: readonly (ValType | undefined)[]): Layout {
   };
 }
 
-function computeLayout({ shape }: ValType): Layout {
+function computeLayout(pointer: PointerSize, { shape }: ValType): Layout {
   switch (shape.kind) {
     case 'string':
-      return span({ kind: 'string' }, false);
+      return span(pointer, { kind: 'string' }, false);
     case 'list':
     case 'map': {
       const element = shape.kind === 'map' ? tupleOf([shape.key, shape.value]) : shape.element;
-      return span({ kind: 'list', element }, layoutOf(element).hasHandles);
+      return span(pointer, { kind: 'list', element }, layoutOf(element).hasHandles);
     }
     case 'fixed-list': {
-      const element = layoutOf(shape.element);
+      const element = layoutWith(pointer, shape.element);
       const flat = capped(
         Array(Math.min(shape.length, maxFlatParams + 1))
           .fill(element.flat)
@@ -142,17 +150,26 @@ function computeLayout({ shape }: ValType): Layout {
       return { ...element, structure: shape, size: element.size * shape.length, flat };
     }
     case 'record':
-      return record(shape.fields.map((field) => field.type));
+      return record(
+        pointer,
+        shape.fields.map((field) => field.type),
+      );
     case 'tuple':
-      return record(shape.elements);
+      return record(pointer, shape.elements);
     case 'variant':
-      return variant(shape.cases.map((each) => each.type));
+      return variant(
+        pointer,
+        shape.cases.map((each) => each.type),
+      );
     case 'enum':
-      return variant(shape.labels.map(() => undefined));
+      return variant(
+        pointer,
+        shape.labels.map(() => undefined),
+      );
     case 'option':
-      return variant([undefined, shape.element]);
+      return variant(pointer, [undefined, shape.element]);
     case 'result':
-      return variant([shape.ok, shape.error]);
+      return variant(pointer, [shape.ok, shape.error]);
     case 'flags': {
       const count = shape.labels.length;
       return scalar({ kind: 'flags', count }, count <= 8 ? 1 : count <= 16 ? 2 : 4);
@@ -196,3 +213,21 @@ export function coreSignature(type: FuncType, direction: 'lift' | 'lower'): Func
     ? { params: flatParams, results: ['i32'] }
     : { params: [...flatParams, 'i32'], results: [] };
 }
+
+/** Which canonical options a function cannot be lifted or lowered without. */
+export function requiredOptions(type: FuncType, direction: 'lift' | 'lower'): { memory: boolean; realloc: boolean } {
+  const { params, result } = passagesOf(type);
+  return {
+    memory: [params, result].some(({ spilled, layout }) => spilled || layout.hasPointers),
+    realloc: direction === 'lift' ? params.spilled || params.layout.hasPointers : result.layout.hasPointers,
+  };
+}
+
+export const reallocSignature: FunctionType = { params: ['i32', 'i32', 'i32', 'i32'], results: ['i32'] };
+export const destructorSignature: FunctionType = { params: ['i32'], results: [] };
+
+export const resourceSignatures: Readonly<Record<`resource.${'new' | 'rep' | 'drop'}`, FunctionType>> = {
+  'resource.new': { params: ['i32'], results: ['i32'] },
+  'resource.rep': { params: ['i32'], results: ['i32'] },
+  'resource.drop': destructorSignature,
+};

@@ -24,17 +24,29 @@ function readComponent(reader: Reader, depth: number): Component {
   for (const [i, byte] of preamble.entries()) reader.expect(byte, i < 4 ? 'magic number' : 'component version');
   const definitions: Definition[] = [];
   const customs: string[] = [];
+  let name: string | undefined;
   while (!reader.atEnd) {
     const id = reader.byte();
     const contents = reader.sized();
     if (id === 0) {
       customs.push(contents.name());
+      if (customs.at(-1) === 'component-name') name = readComponentName(contents);
       continue;
     }
     for (const definition of readSection(id, contents, depth)) definitions.push(definition);
     contents.finish(`section ${id}`);
   }
-  return { definitions, customs };
+  return { name, definitions, customs };
+}
+
+/** A damaged name section does not make a component invalid. */
+function readComponentName(reader: Reader): string | undefined {
+  try {
+    return reader.byte() === 0 ? reader.sized().name() : undefined;
+  } catch (error) {
+    if (error instanceof IngotError) return undefined;
+    throw error;
+  }
 }
 
 function readSection(id: number, reader: Reader, depth: number): Definition[] {

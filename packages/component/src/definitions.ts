@@ -82,6 +82,8 @@ export type Definition =
   | ({ readonly kind: 'export'; readonly ascribed?: ExternType } & SortIndex & ExternName);
 
 export interface Component {
+  /** What its name section calls it. */
+  readonly name?: string;
   readonly definitions: readonly Definition[];
   /** The names of its custom sections. */
   readonly customs: readonly string[];

@@ -1,7 +1,11 @@
 export * from './abi.js';
 export { decodeComponent } from './decode.js';
 export type * from './definitions.js';
+export type { ComponentType, Extern, Externs } from './extern-types.js';
 export * from './host-interface.js';
+export { Substitution } from './substitution.js';
+export { formatMismatch, Matcher, type Mismatch } from './subtyping.js';
 export * from './types.js';
-export { validateComponent } from './validate.js';
-export { canonicalName } from './versions.js';
+export { validateComponent } from './validation/validate.js';
+export { canonicalName, compareVersions } from './versions.js';
+export { formatExtern } from './wit.js';

@@ -1,4 +1,4 @@
-/** Component types with every index resolved. Equal resource types are the same object. */
+/** Component types with every index resolved. */
 
 export type PrimitiveKind =
   'bool' | 's8' | 'u8' | 's16' | 'u16' | 's32' | 'u32' | 's64' | 'u64' | 'f32' | 'f64' | 'char' | 'string';
@@ -30,11 +30,18 @@ export interface FunctionShape<T> {
 export interface ResourceType {
   readonly kind: 'resource';
   readonly name: string;
+  /** Set where this is only another name for a resource, as imports and exports give during validation. */
+  readonly original?: ResourceType;
 }
+
+/** Equal resource types have the same original. */
+export const originalOf = (resource: ResourceType): ResourceType => resource.original ?? resource;
 
 /** An interface, because a type alias cannot refer to itself through another alias. */
 export interface ValType {
   readonly shape: ValueShape<ValType, ResourceType>;
+  /** What an import or export calls it. */
+  readonly name?: string;
 }
 
 export type FuncType = FunctionShape<ValType>;
@@ -76,4 +83,26 @@ export function mapFunction<A, B>({ params, result }: FunctionShape<A>, type: (o
     params: params.map((param) => ({ label: param.label, type: type(param.type) })),
     result: result === undefined ? undefined : type(result),
   };
+}
+
+/** The value types and resources that a value type or function type is directly made of. */
+export function partsOf(type: ValType | FuncType): (ValType | ResourceType)[] {
+  const parts: (ValType | ResourceType)[] = [];
+  const collect = (part: ValType | ResourceType): number => parts.push(part);
+  if ('shape' in type) mapShape(type.shape, collect, collect);
+  else mapFunction(type, collect);
+  return parts;
+}
+
+export type HandleShape = Extract<ValType['shape'], { kind: 'own' | 'borrow' }>;
+
+/** The handle types anywhere inside a type. */
+export function handlesIn(type: ValType | FuncType): HandleShape[] {
+  const handles: HandleShape[] = [];
+  const reached = new Set([type]);
+  for (const each of reached) {
+    if ('shape' in each && 'resource' in each.shape) handles.push(each.shape);
+    for (const part of partsOf(each)) if ('shape' in part) reached.add(part);
+  }
+  return handles;
 }

@@ -33,8 +33,8 @@ import {
   simplifyConstant,
   spaceFields,
 } from '@ingot/wasm';
+import { ControlFlow } from './control-flow.js';
 import { Exposure } from './exposure.js';
-import { resolveForwarders } from './forwarders.js';
 import type { CoreItem } from './plan.js';
 
 export type ImportResolver = (name: ImportName, kind: ExternKind, wanted: Entity) => CoreItem;
@@ -155,6 +155,11 @@ export class CoreLinker {
     return this.numberings.get(func) ?? ((_, index) => index);
   }
 
+  /** Holds until another instance is added or exported from. */
+  controlFlow(): ControlFlow {
+    return new ControlFlow(this.draft, (func) => this.numbering(func), this.startup);
+  }
+
   /** Makes a function of what instantiation has still to run, and leaves calling it to the caller. */
   takeStartup(name: string): CoreItem {
     const code = new CodeBuilder({ params: [], results: [] }).append(this.startup);
@@ -168,7 +173,7 @@ export class CoreLinker {
   finish(): Module {
     const { draft } = this;
     const start = this.startup.length > 0 ? this.takeStartup('start').index : undefined;
-    const targets = resolveForwarders(draft, (func) => this.numbering(func), this.aliases);
+    const targets = this.controlFlow().forwarders(this.aliases);
 
     const module: Module = { ...emptyModule(), types: draft.types };
     const order = new Map<ModuleSpace, Map<number, number>>();

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import {
   type Component,
   decodeComponent,
@@ -6,12 +7,14 @@ import {
   interfaceSectionName,
   validateComponent,
 } from '@ingot/component';
-import { IngotError, type Observer, quoted, unsupported } from '@ingot/diagnostics';
+import { IngotError, type Observer, unsupported } from '@ingot/diagnostics';
 import { binaryKind, decodeModule, encodeModule, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import { connect } from './adapters/connect.js';
+import { compose, concerning } from './compose/compose.js';
+import type { Part } from './compose/wiring.js';
 import { CoreLinker } from './core-linker.js';
-import { HostBoundary } from './host-boundary.js';
-import { planComponent } from './instantiate.js';
-import type { Plan } from './plan.js';
+import { type FuseOptions, type Settings, settingsOf } from './options.js';
+import { placeInOneMemory } from './single-memory/rebase.js';
 
 export interface FuseInput {
   /** How messages refer to it. It has no effect on the output. */
@@ -19,11 +22,8 @@ export interface FuseInput {
   readonly bytes: Uint8Array;
 }
 
-export interface FuseOptions {
-  readonly memory: 'multi' | 'single';
-}
-
 export interface FuseReport {
+  readonly components: number;
   readonly functions: number;
   readonly memories: number;
   readonly imports: number;
@@ -35,28 +35,27 @@ export interface FuseResult {
   readonly report: FuseReport;
 }
 
-/** Turns components into one core module. A core module goes through unchanged but for its custom sections. */
+/** Turns components into one core module. A core module keeps its code, and loses its custom sections. */
 export async function fuse(
   inputs: readonly FuseInput[],
-  options: FuseOptions,
+  options: FuseOptions = {},
   observer: Observer = {},
 ): Promise<FuseResult> {
-  if (inputs.length !== 1) throw unsupported('composing several inputs');
-  const [{ name, bytes }] = inputs;
+  const settings = settingsOf(options);
+  if (inputs.length === 0) throw new IngotError('usage', 'there is nothing to fuse');
   observer.signal?.throwIfAborted();
-  try {
-    const { module, dropped } = binaryKind(bytes) === 'component' ? await fuseComponent(bytes) : passModule(bytes);
-    if (options.memory === 'single' && module.memories.length > 1) throw unsupported('placing several memories in one');
-    const report = {
-      functions: module.functions.filter((func) => func.body).length,
-      memories: module.memories.length,
-      imports: module.functions.filter((func) => func.import).length,
-      droppedSections: [...new Set(dropped)].sort(),
-    };
-    return { bytes: encodeModule(module), report };
-  } catch (error) {
-    throw error instanceof IngotError ? error.within(name) : error;
-  }
+  const isModule = inputs.length === 1 && binaryKind(inputs[0].bytes) !== 'component';
+  const { module, dropped } = isModule
+    ? concerning(inputs[0].name, () => passModule(inputs[0].bytes, settings))
+    : fuseParts(await readParts(inputs, observer), settings);
+  const report = {
+    components: isModule ? 0 : inputs.length,
+    functions: module.functions.filter((func) => func.body).length,
+    memories: module.memories.length,
+    imports: module.functions.filter((func) => func.import).length,
+    droppedSections: [...new Set(dropped)].sort(),
+  };
+  return { bytes: encodeModule(module), report };
 }
 
 interface Fused {
@@ -64,40 +63,49 @@ interface Fused {
   readonly dropped: readonly string[];
 }
 
-function passModule(bytes: Uint8Array): Fused {
-  const module = decodeModule(bytes);
-  validateModule(module);
-  const host = hostInterfaceOf(module);
-  const dropped = module.customs.map(({ name }) => name).filter((name) => name !== interfaceSectionName);
+function passModule(bytes: Uint8Array, settings: Settings): Fused {
+  const given = decodeModule(bytes);
+  validateModule(given);
+  const host = hostInterfaceOf(given);
+  const merges = settings.memory === 'single' && given.memories.length > 1;
+  if (merges && host)
+    throw unsupported(
+      'merging the memories of a module that is already fused',
+      'fuse its components with --memory single',
+    );
+  const dropped = given.customs.map(({ name }) => name).filter((name) => name !== interfaceSectionName);
+  const module = merges ? placeInOneMemory(given) : given;
   return { module: { ...module, customs: host ? [encodeHostInterface(host)] : [] }, dropped };
 }
 
-async function fuseComponent(bytes: Uint8Array): Promise<Fused> {
-  const component = decodeComponent(bytes);
-  await validateComponent(component, bytes);
-  const linker = new CoreLinker();
-  const boundary = connect(planComponent(component, 'main', linker), linker);
-  const { module } = pruneModule(linker.finish());
-  module.customs = [encodeHostInterface(boundary.describe(module))];
-  return { module, dropped: customSections(component) };
+async function readParts(inputs: readonly FuseInput[], { onProgress, signal }: Observer): Promise<Part[]> {
+  const parts: Part[] = [];
+  for (const { name, bytes } of inputs) {
+    parts.push(concerning(name, () => readPart(name, bytes)));
+    onProgress?.({ stage: 'fuse', done: parts.length, total: inputs.length });
+    await setImmediate();
+    signal?.throwIfAborted();
+  }
+  return parts;
 }
 
-function connect({ edges, exports }: Plan, linker: CoreLinker): HostBoundary {
-  const boundary = new HostBoundary(linker, exports.keys());
-  for (const [name, func] of exports) {
-    if (func.origin === 'host') throw unsupported(`exporting the host's own function as ${quoted(name)}`);
-    boundary.export(name, func);
-  }
-  for (const edge of edges) {
-    if (edge.kind === 'lower') {
-      if (edge.callee.origin !== 'host') throw unsupported('a call from one component to another');
-      boundary.import(edge.core, edge.callee, edge.options);
-    } else {
-      if (edge.resource.origin !== 'host') throw unsupported('a resource that a component defines');
-      boundary.importDrop(edge.core, edge.resource);
-    }
-  }
-  return boundary;
+function readPart(file: string, bytes: Uint8Array): Part {
+  if (binaryKind(bytes) === 'module')
+    throw unsupported('composing a core module, which has no WIT types,', 'make it a component first, with `jco new`');
+  const component = decodeComponent(bytes);
+  return { file, component, type: validateComponent(component) };
+}
+
+function fuseParts(parts: readonly Part[], settings: Settings): Fused {
+  const linker = new CoreLinker();
+  const boundary = connect(compose(parts, linker), linker, settings);
+  const { module: pruned } = pruneModule(linker.finish());
+  const { memories } = pruned;
+  // Byte-sized pages are as rare in engines as several memories.
+  const merges = settings.memory === 'single' && (memories.length > 1 || memories[0]?.pageSize === 1);
+  const module = merges ? placeInOneMemory(pruned) : pruned;
+  module.customs = [encodeHostInterface(boundary.describe(module))];
+  return { module, dropped: parts.flatMap(({ component }) => customSections(component)) };
 }
 
 function customSections({ customs, definitions }: Component): string[] {

@@ -1,40 +1,56 @@
-import type { ExternType } from '@ingot/component';
+import { canonicalName, compareVersions, type ExternType } from '@ingot/component';
 import { quoted, unsupported } from '@ingot/diagnostics';
-import { type Instance, type Item, Scope } from './scope.js';
+import { type Instance, type Item, Scope, type Type } from './scope.js';
 
 /** wit-component's core module name for what a world imports directly. */
-export const rootModule = '$root';
+const rootModule = '$root';
 
-/** Stands in for an import that the host supplies, going by its declared type. */
-export function hostItem(scope: Scope, { sort, index }: ExternType, name: string, module = rootModule): Item {
-  if (index === undefined) return { sort: 'type', value: { kind: 'resource', origin: 'host', module, name } };
-  switch (sort) {
-    case 'type':
-      return { sort, value: scope.get('type', index) };
-    case 'func':
-      return { sort, value: { origin: 'host', type: scope.typeOfKind('func', index), name: { module, name } } };
-    case 'instance':
-      return { sort, value: hostInstance(scope, index, module === rootModule ? name : `${module}#${name}`) };
-    default:
-      throw unsupported(
-        `importing the ${sort} ${quoted(name)} from the host`,
-        'the device has no loader: instantiate it in a component',
-      );
+/** Stands in for the imports that the host supplies, going by their declared types. All components get the same ones. */
+export class HostItems {
+  /** Of several compatible versions of an interface, the host is asked for the newest. */
+  private readonly newest: ReadonlyMap<string, string>;
+  private readonly types = new Map<string, Type>();
+
+  constructor(importNames: readonly string[]) {
+    this.newest = new Map(importNames.toSorted(compareVersions).map((name) => [canonicalName(name), name]));
   }
-}
 
-function hostInstance(scope: Scope, typeIndex: number, module: string): Instance {
-  const type = scope.typeOfKind('instance', typeIndex);
-  const inner = new Scope(type.scope);
-  const exports = new Map<string, Item>();
-  for (const declaration of type.declarations) {
-    if (declaration.kind === 'export-declaration' || declaration.kind === 'import') {
-      const item = hostItem(inner, declaration.type, declaration.name, module);
-      inner.add(item.sort, item.value);
-      exports.set(declaration.name, item);
-    } else {
-      inner.define(declaration);
+  import(scope: Scope, type: ExternType, name: string): Item {
+    return this.item(scope, type, rootModule, this.newest.get(canonicalName(name)) ?? name);
+  }
+
+  private item(scope: Scope, { sort, index }: ExternType, module: string, name: string): Item {
+    if (sort === 'type' || index === undefined) {
+      const key = `${module} ${name}`;
+      const declared: Type =
+        index === undefined ? { kind: 'resource', origin: 'host', module, name } : scope.get('type', index);
+      if (!('origin' in declared)) return { sort, value: declared };
+      if (!this.types.has(key)) this.types.set(key, declared);
+      return { sort, value: this.types.get(key) };
     }
+    if (sort === 'func')
+      return { sort, value: { origin: 'host', type: scope.typeOfKind('func', index), name: { module, name } } };
+    if (sort === 'instance')
+      return { sort, value: this.instance(scope, index, module === rootModule ? name : `${module}#${name}`) };
+    throw unsupported(
+      `importing the ${sort} ${quoted(name)} from the host`,
+      'the device has no loader: instantiate it in a component',
+    );
   }
-  return exports;
+
+  private instance(scope: Scope, typeIndex: number, module: string): Instance {
+    const type = scope.typeOfKind('instance', typeIndex);
+    const inner = new Scope(type.scope);
+    const exports = new Map<string, Item>();
+    for (const declaration of type.declarations) {
+      if (declaration.kind === 'export-declaration' || declaration.kind === 'import') {
+        const item = this.item(inner, declaration.type, module, declaration.name);
+        inner.add(item.sort, item.value);
+        exports.set(declaration.name, item);
+      } else {
+        inner.define(declaration);
+      }
+    }
+    return exports;
+  }
 }

@@ -5,54 +5,39 @@ import {
   coreSignature,
   type Definition,
   type NamedIndex,
+  resourceSignatures,
 } from '@ingot/component';
 import { checkLimit } from '@ingot/diagnostics';
-import type { FunctionType } from '@ingot/wasm';
+import type { Module } from '@ingot/wasm';
 import type { CoreLinker } from './core-linker.js';
-import { hostItem } from './host-items.js';
-import type { ComponentFunction, ComponentInstance, Edge, Options, Plan } from './plan.js';
-import { exportOf, type Instance, type Item, Scope, type Values } from './scope.js';
+import type { ComponentInstance, Edge, Options } from './plan.js';
+import { exportOf, type Instance, type Item, Scope } from './scope.js';
+
+/** Gives the item for an import. The scope is the importer's, in which the import's type is to be read. */
+export type Supplier = (definition: Definition & { kind: 'import' }, scope: Scope) => Item;
 
 /** One component being instantiated. */
 interface Frame {
   readonly instance: ComponentInstance;
   readonly scope: Scope;
-  /** Absent for the outermost component, whose imports are the host's. */
-  readonly args: Instance | undefined;
+  readonly supply: Supplier;
   readonly exports: Map<string, Item>;
 }
 
-const resourceSignatures: Record<'resource.new' | 'resource.rep' | 'resource.drop', FunctionType> = {
-  'resource.new': { params: ['i32'], results: ['i32'] },
-  'resource.rep': { params: ['i32'], results: ['i32'] },
-  'resource.drop': { params: ['i32'], results: [] },
-};
-
-export function planComponent(component: Component, name: string, linker: CoreLinker): Plan {
-  const instantiator = new Instantiator(linker);
-  const exports = instantiator.instantiate(component, { name });
-  return { edges: instantiator.edges, exports: new Map(exportedFunctions(exports, '')) };
-}
-
-function exportedFunctions(instance: Instance, prefix: string): [string, ComponentFunction][] {
-  return [...instance].flatMap(([name, { sort, value }]): [string, ComponentFunction][] => {
-    if (sort === 'instance') return exportedFunctions(value as Instance, `${prefix}${name}#`);
-    return sort === 'func' ? [[prefix + name, value as ComponentFunction]] : [];
-  });
-}
-
-class Instantiator {
+export class Instantiator {
   readonly edges: Edge[] = [];
+  readonly throwing = new Set<ComponentInstance>();
   private readonly linker: CoreLinker;
   private instances = 0;
+  private bytes = 0;
 
   constructor(linker: CoreLinker) {
     this.linker = linker;
   }
 
-  instantiate(component: Component, instance: ComponentInstance, outer?: Scope, args?: Instance): Instance {
+  instantiate(component: Component, instance: ComponentInstance, supply: Supplier, outer?: Scope): Instance {
     checkLimit('instances after fusion', ++this.instances);
-    const frame: Frame = { instance, scope: new Scope(outer), args, exports: new Map() };
+    const frame: Frame = { instance, scope: new Scope(outer), supply, exports: new Map() };
     for (const definition of component.definitions) this.evaluate(definition, frame);
     return frame.exports;
   }
@@ -82,16 +67,14 @@ class Instantiator {
         break;
       case 'instantiate': {
         const closure = scope.get('component', definition.component);
-        const child = { name: `${instance.name}/${this.instances}`, parent: instance };
-        scope.add(
-          'instance',
-          this.instantiate(closure.component, child, closure.scope, collect(scope, definition.args)),
-        );
+        const name = `${instance.name}/${closure.component.name ?? scope.count('instance')}`;
+        const args = collect(scope, definition.args);
+        const supply: Supplier = (wanted) => exportOf(args, wanted.name, wanted.type.sort);
+        scope.add('instance', this.instantiate(closure.component, { name, parent: instance }, supply, closure.scope));
         break;
       }
       case 'import': {
-        const { name, type } = definition;
-        const { sort, value } = frame.args ? exportOf(frame.args, name, type.sort) : hostItem(scope, type, name);
+        const { sort, value } = frame.supply(definition, scope);
         scope.add(sort, value);
         break;
       }
@@ -110,7 +93,7 @@ class Instantiator {
       case 'lower': {
         const callee = scope.get('func', definition.func);
         const core = this.linker.declareFunction(coreSignature(callee.type, 'lower'));
-        this.edges.push({ kind: 'lower', core, callee, options: resolveOptions(definition.options, frame) });
+        this.edges.push({ kind: 'lower', core, callee, instance, options: resolveOptions(definition.options, frame) });
         scope.add('core function', core);
         break;
       }
@@ -138,8 +121,12 @@ class Instantiator {
     }
   }
 
-  private instantiateModule(module: Values['core module'], args: Instance, owner: ComponentInstance): Instance {
+  private instantiateModule(module: Module, args: Instance, owner: ComponentInstance): Instance {
     checkLimit('instances after fusion', ++this.instances);
+    for (const { body } of module.functions) this.bytes += 1 + (body?.code.length ?? 0);
+    for (const { bytes } of module.data) this.bytes += bytes.length;
+    checkLimit('bytes of code and data after fusion', this.bytes);
+    if (module.tags.length > 0) this.throwing.add(owner);
     const exports = this.linker.instantiate(module, owner.name, (name, kind) => {
       const from = exportOf(args, name.module, 'core instance').value;
       return exportOf(from, name.name, `core ${kind}`).value;

@@ -42,18 +42,29 @@ export type Resource = ResourceType &
     | { readonly origin: 'guest'; readonly instance: ComponentInstance; readonly destructor?: CoreItem }
   );
 
+export type GuestResource = Resource & { readonly origin: 'guest' };
+
 /** A core function that a canonical definition promised, and that is still to be written. */
-export type Edge = { readonly core: CoreItem } & (
+export type Edge = { readonly core: CoreItem; readonly instance: ComponentInstance } & (
   | { readonly kind: 'lower'; readonly callee: ComponentFunction; readonly options: Options }
-  | {
-      readonly kind: 'resource.new' | 'resource.drop' | 'resource.rep';
-      readonly resource: Resource;
-      readonly instance: ComponentInstance;
-    }
+  | { readonly kind: 'resource.new' | 'resource.drop' | 'resource.rep'; readonly resource: Resource }
 );
 
 export interface Plan {
+  /** The instance that holds all others. */
+  readonly root: ComponentInstance;
   readonly edges: readonly Edge[];
   /** By core export name. */
-  readonly exports: ReadonlyMap<string, ComponentFunction>;
+  readonly exports: ReadonlyMap<string, LiftedFunction>;
+  /** The resources that the host may come to own, by the core name of the export that drops one. */
+  readonly destructors: ReadonlyMap<string, GuestResource>;
+  /** The instances whose core code has exceptions to throw. */
+  readonly throwing: ReadonlySet<ComponentInstance>;
+}
+
+/** The instance whose code an edge runs, or the host. Undefined for an edge that calls nothing. */
+export function destinationOf(edge: Edge): ComponentInstance | 'host' | undefined {
+  if (edge.kind === 'lower') return edge.callee.origin === 'host' ? 'host' : edge.callee.options.instance;
+  if (edge.kind !== 'resource.drop') return undefined;
+  return edge.resource.origin === 'host' ? 'host' : edge.resource.instance;
 }

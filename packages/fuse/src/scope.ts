@@ -11,7 +11,7 @@ import {
   type TypeReference,
   type ValType,
 } from '@ingot/component';
-import { IngotError, quoted } from '@ingot/diagnostics';
+import { type IngotError, internalError, quoted } from '@ingot/diagnostics';
 import type { ExternKind, Module } from '@ingot/wasm';
 import type { ComponentFunction, CoreItem, Resource } from './plan.js';
 
@@ -40,8 +40,8 @@ export interface Item<S extends Sort = Sort> {
   readonly value: Values[S];
 }
 
-export function invalid(problem: string): IngotError {
-  return new IngotError('invalid-component', problem);
+function invalid(problem: string): IngotError {
+  return internalError(`validation let a fault through: ${problem}`);
 }
 
 export function exportOf<S extends Sort>(instance: Instance | undefined, name: string, sort: S): Item<S> {
@@ -60,6 +60,10 @@ export class Scope {
 
   add<S extends Sort>(sort: S, value: Values[S]): void {
     if (!this.spaces.get(sort)?.push({ sort, value })) this.spaces.set(sort, [{ sort, value }]);
+  }
+
+  count(sort: Sort): number {
+    return this.spaces.get(sort)?.length ?? 0;
   }
 
   get<S extends Sort>(sort: S, index: number): Values[S] {

@@ -1,3 +1,4 @@
+import { IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import type { FuseReport } from '@ingot/fuse';
 import type { InferredOptionTypes } from 'yargs';
 import type { FuseOptions } from '../api/fuse.js';
@@ -11,10 +12,28 @@ export const fuseFlags = {
     default: 'multi',
     describe: 'keep each memory apart, or give each a region of one',
   },
+  handles: {
+    type: 'number',
+    requiresArg: true,
+    describe: 'how many resource handles each component can hold at once; 256 by default',
+  },
+  'host-buffer': {
+    type: 'string',
+    requiresArg: true,
+    describe: 'room for one call to or from the host, where it has to be copied; 32K by default',
+  },
+  'byte-pages': {
+    type: 'boolean',
+    describe: 'size the memory for handles in bytes, not 64K pages: less RAM, but few engines load it',
+  },
 } as const;
 
-export function fuseOptions({ memory }: InferredOptionTypes<typeof fuseFlags>): FuseOptions {
-  return { memory };
+export function fuseOptions(flags: InferredOptionTypes<typeof fuseFlags>): FuseOptions {
+  const size = flags['host-buffer'];
+  const hostBuffer = size === undefined ? undefined : parseSize(size);
+  if (size !== undefined && hostBuffer === undefined)
+    throw new IngotError('usage', `${quoted(size)} is not a size`, { help: 'write it as 4096, 0x1000, 4K or 4KiB' });
+  return { memory: flags.memory, handles: flags.handles, hostBuffer, bytePages: flags['byte-pages'] };
 }
 
 export function fuseSummary({ functions, memories, imports, droppedSections }: FuseReport): string[] {

@@ -1,0 +1,81 @@
+/** Validation of value types and function types, and the bound on the size of any type. */
+import { checkLimit } from '@ingot/diagnostics';
+import { maxByteLength, sizeWithWidePointers } from '../abi.js';
+import type { TypeReference } from '../definitions.js';
+import { childrenOf, type DefinedType } from '../extern-types.js';
+import {
+  type FuncType,
+  type FunctionShape,
+  handlesIn,
+  mapFunction,
+  mapShape,
+  type ValType,
+  type ValueShape,
+} from '../types.js';
+import { type Context, invalid } from './context.js';
+import { checkLabels } from './names.js';
+
+const keyKinds = new Set(['bool', 's8', 'u8', 's16', 'u16', 's32', 'u32', 's64', 'u64', 'char', 'string']);
+
+interface Extent {
+  readonly parts: number;
+  readonly depth: number;
+}
+
+const extents = new WeakMap<DefinedType, Extent>();
+
+/** Bounds a type as if it were spelt out, so that no later walk of it can run away or overflow the stack. */
+export function checkExtent(type: DefinedType): Extent {
+  const extent =
+    extents.get(type) ??
+    childrenOf(type)
+      .map(checkExtent)
+      .reduce((sum, { parts, depth }) => ({ parts: sum.parts + parts, depth: Math.max(sum.depth, depth + 1) }), {
+        parts: 1,
+        depth: 0,
+      });
+  checkLimit('parts in a component type', extent.parts);
+  checkLimit('nested components and types', extent.depth);
+  extents.set(type, extent);
+  return extent;
+}
+
+const resolve = (context: Context, reference: TypeReference): ValType =>
+  typeof reference === 'string' ? { shape: { kind: reference } } : context.type('value', reference);
+
+function labelsOf(shape: ValType['shape']): readonly string[] | undefined {
+  if (shape.kind === 'record') return shape.fields.map(({ label }) => label);
+  if (shape.kind === 'variant') return shape.cases.map(({ label }) => label);
+  return 'labels' in shape ? shape.labels : undefined;
+}
+
+export function defineValueType(context: Context, written: ValueShape<TypeReference, number>): ValType {
+  const shape = mapShape(
+    written,
+    (reference) => resolve(context, reference),
+    (index) => context.type('resource', index),
+  );
+  const labels = labelsOf(shape);
+  if (labels) checkLabels(labels, `${shape.kind} label`);
+  const members = shape.kind === 'tuple' ? shape.elements : shape.kind === 'fixed-list' ? shape : labels;
+  if (members?.length === 0) throw invalid(`a type of the kind ${shape.kind} cannot be empty`);
+  if (shape.kind === 'flags' && shape.labels.length > 32) throw invalid('a type cannot have more than 32 flags');
+  if (shape.kind === 'map' && !keyKinds.has(shape.key.shape.kind))
+    throw invalid(`the key of a map cannot be of the kind ${shape.key.shape.kind}`);
+  const type = { shape };
+  const size = sizeWithWidePointers(type);
+  if (size > maxByteLength) throw invalid(`a ${shape.kind} takes ${size} bytes, and the most is ${maxByteLength}`);
+  return type;
+}
+
+export function defineFunctionType(context: Context, written: FunctionShape<TypeReference>): FuncType {
+  checkLimit('parameters or results of a function', written.params.length);
+  const type = mapFunction(written, (reference) => resolve(context, reference));
+  checkLabels(
+    type.params.map(({ label }) => label),
+    'parameter',
+  );
+  if (type.result && handlesIn(type.result).some(({ kind }) => kind === 'borrow'))
+    throw invalid("a function's result cannot hold a borrow");
+  return type;
+}

@@ -1,0 +1,182 @@
+/** Writes every edge of a plan, and the functions that the host calls. An edge that needs no code becomes its target. */
+import { coreSignature, destructorSignature, type FuncType, passagesOf, requiredOptions } from '@ingot/component';
+import { defaultPageSize } from '@ingot/wasm';
+import type { CoreLinker } from '../core-linker.js';
+import { call, type Emitter, type Operand } from '../emitter.js';
+import { HostBoundary } from '../host-boundary.js';
+import type { Settings } from '../options.js';
+import type { ComponentInstance, CoreItem, Edge, GuestResource, HostFunction, LiftedFunction, Plan } from '../plan.js';
+import { writeCall } from './call.js';
+import { Gates } from './gates.js';
+import { Handles, trackedResources } from './handles.js';
+import { HostBuffer } from './host-buffer.js';
+import { PrivateMemory } from './private-memory.js';
+import { Shapes } from './shapes.js';
+import { Side, type SideOptions } from './side.js';
+import type { Tools } from './transfer.js';
+import { Workshop } from './workshop.js';
+
+type Lower = Edge & { readonly kind: 'lower' };
+type BuiltIn = Exclude<Edge, { readonly kind: 'lower' }>;
+
+export function connect(plan: Plan, linker: CoreLinker, settings: Settings): HostBoundary {
+  const connector = new Connector(plan, linker, settings);
+  for (const [name, func] of plan.exports) connector.export(name, func);
+  for (const [name, resource] of plan.destructors) connector.exportDestructor(name, resource);
+  for (const edge of plan.edges) {
+    if (edge.kind !== 'lower') connector.builtIn(edge);
+    else if (edge.callee.origin === 'host') connector.callHost(edge, edge.callee);
+    else connector.callGuest(edge, edge.callee);
+  }
+  return connector.boundary;
+}
+
+class Connector implements Tools {
+  readonly boundary: HostBoundary;
+  readonly workshop: Workshop;
+  readonly shapes: Shapes;
+  readonly handles: Handles;
+  private readonly gates: Gates;
+  private readonly memory: PrivateMemory;
+  private readonly settings: Settings;
+  /** Whether memories will become regions of one, in which a guest's address means nothing to the host. */
+  private readonly rebased: boolean;
+  private buffer: HostBuffer | undefined;
+
+  constructor(plan: Plan, linker: CoreLinker, settings: Settings) {
+    const tracked = trackedResources(plan);
+    const single = settings.memory === 'single';
+    this.settings = settings;
+    this.rebased = single && linker.draft.memories.length + Math.min(tracked.size, 1) > 1;
+    this.boundary = new HostBoundary(linker, [...plan.exports.keys(), ...plan.destructors.keys()]);
+    this.workshop = new Workshop(linker);
+    this.shapes = new Shapes(this.workshop);
+    this.gates = new Gates(this.workshop, plan);
+    this.memory = new PrivateMemory(linker, single || settings.bytePages ? 1 : defaultPageSize);
+    this.handles = new Handles(this.workshop, this.memory, tracked, settings.handles);
+  }
+
+  callGuest(edge: Lower, { type, core, options }: LiftedFunction): void {
+    const { gates, workshop } = this;
+    const target = gates.sealed(core, options.instance);
+    const { postReturn, ...calleeOptions } = gates.guard(options);
+    const plain = Object.values(passagesOf(type)).every(
+      (each) => !each.spilled && this.shapes.traits(each.type).plainValues,
+    );
+    if (
+      plain &&
+      !postReturn &&
+      !gates.checksExit(edge) &&
+      gates.entryFlags(edge.instance, options.instance).length === 0
+    ) {
+      workshop.linker.aliasFunction(edge.core, target);
+      return;
+    }
+    const [caller, callee] = [this.side(gates.guard(edge.options)), this.side(calleeOptions)];
+    this.define(edge, workshop.nameOf(core), (f) =>
+      gates.enter(f, edge.instance, options.instance, () =>
+        writeCall(f, this, { type, caller, callee, target, postReturn }),
+      ),
+    );
+  }
+
+  callHost(edge: Lower, func: HostFunction): void {
+    const { type, name } = func;
+    const options = this.gates.guard(edge.options);
+    if (!this.needsAdapter(type)) {
+      this.forward(edge, this.boundary.import(func, options));
+      return;
+    }
+    const { host, buffer } = this.hostSide(type);
+    const target = this.boundary.import(func, host);
+    this.define(edge, name.name, (f) => {
+      // Nothing in the buffer is live here: an export copies its arguments out before its guest can call the host.
+      buffer?.clear(f);
+      writeCall(f, this, { type, caller: this.side(options), callee: this.side(host), target });
+      buffer?.clear(f);
+    });
+  }
+
+  export(name: string, { type, core, options: given }: LiftedFunction): void {
+    const { gates } = this;
+    const options = gates.guard(given);
+    const { instance, postReturn } = options;
+    const target = gates.sealed(core, instance);
+    const entry = (inside: (f: Emitter) => void): CoreItem =>
+      this.workshop.function(`${instance.name}/export ${name}`, coreSignature(type, 'lift'), (f) =>
+        gates.enter(f, undefined, instance, () => inside(f)),
+      );
+    if (!this.needsAdapter(type)) {
+      const checked = gates.entryFlags(undefined, instance).length > 0;
+      this.boundary.export(name, type, checked ? entry((f) => f.run(call(target, ...f.params))) : target, options);
+      return;
+    }
+    const { host, buffer } = this.hostSide(type);
+    const [caller, callee] = [this.side(host), this.side(options)];
+    const adapter = entry((f) =>
+      writeCall(f, this, { type, caller, callee, target, postReturn, afterTarget: () => buffer?.clear(f) }),
+    );
+    this.boundary.export(name, type, adapter, host);
+  }
+
+  exportDestructor(name: string, resource: GuestResource): void {
+    const func = this.workshop.function(`${resource.instance.name}/export ${name}`, destructorSignature, (f, [value]) =>
+      this.destroy(f, undefined, resource, value),
+    );
+    this.boundary.exportDrop(name, resource, func);
+  }
+
+  builtIn(edge: BuiltIn): void {
+    const { kind, instance, resource } = edge;
+    if (resource.origin === 'host' && !this.handles.tracked.has(resource)) {
+      this.forward(edge, this.boundary.importDrop(resource));
+      return;
+    }
+    const { tables } = this.handles;
+    const key = this.handles.key(instance, resource);
+    this.define(edge, kind, (f) => {
+      const [argument] = f.params;
+      if (kind === 'resource.new') return f.run(tables.insert(...key, argument, 0));
+      if (kind === 'resource.rep') return f.run(tables.representation(tables.find(...key, argument)));
+      const entry = f.let(tables.remove(...key, argument));
+      f.if(tables.isBorrow(entry), () => f.return());
+      if (resource.origin === 'guest') return this.destroy(f, instance, resource, tables.representation(entry));
+      return f.run(call(this.boundary.importDrop(resource), tables.representation(entry)));
+    });
+  }
+
+  private destroy(f: Emitter, caller: ComponentInstance | undefined, resource: GuestResource, value: Operand): void {
+    const { instance, destructor } = resource;
+    this.gates.enter(f, caller, instance, () => {
+      if (destructor) f.run(call(this.gates.sealed(destructor, instance), value));
+    });
+  }
+
+  private define(edge: Edge, purpose: string, write: (f: Emitter) => void): void {
+    this.workshop.define(edge.core, `${edge.instance.name}/adapter ${purpose}`, (f) => {
+      this.gates.exit(f, edge);
+      write(f);
+    });
+  }
+
+  private forward(edge: Edge, target: CoreItem): void {
+    if (this.gates.checksExit(edge))
+      this.define(edge, this.workshop.nameOf(target), (f) => f.run(call(target, ...f.params)));
+    else this.workshop.linker.aliasFunction(edge.core, target);
+  }
+
+  /** Otherwise the host does all of the Canonical ABI itself, on the guest's own memory. */
+  private needsAdapter(type: FuncType): boolean {
+    return this.handles.trackedIn(type).length > 0 || (this.rebased && requiredOptions(type, 'lift').memory);
+  }
+
+  private hostSide(type: FuncType): { host: SideOptions; buffer?: HostBuffer } {
+    if (!requiredOptions(type, 'lift').memory) return { host: { encoding: 'utf8' } };
+    this.buffer ??= new HostBuffer(this.workshop, this.memory, this.settings.hostBuffer);
+    return { host: this.buffer.options, buffer: this.buffer };
+  }
+
+  private side(options: SideOptions): Side {
+    return new Side(this.workshop, options);
+  }
+}

@@ -1,0 +1,64 @@
+import { constant, type FunctionType } from '@ingot/wasm';
+import type { CoreLinker } from '../core-linker.js';
+import { Emitter, type Variable } from '../emitter.js';
+import type { CoreItem } from '../plan.js';
+
+export type Writing = (f: Emitter, params: readonly Variable[]) => void;
+
+/** Adds functions and globals to the module being linked. */
+export class Workshop {
+  readonly linker: CoreLinker;
+  private readonly helpers = new Map<string, CoreItem>();
+  private readonly identities = new Map<object | string, number>();
+
+  constructor(linker: CoreLinker) {
+    this.linker = linker;
+  }
+
+  /** A small number, never zero, that stands for an object or a string. */
+  identify(thing: object | string): number {
+    const identity = this.identities.get(thing) ?? this.identities.size + 1;
+    this.identities.set(thing, identity);
+    return identity;
+  }
+
+  signature({ index }: CoreItem): FunctionType {
+    const { types, functions } = this.linker.draft;
+    return types[functions[index].typeIndex];
+  }
+
+  nameOf({ index }: CoreItem): string {
+    const func = this.linker.draft.functions[index];
+    return func.name ?? func.import?.name ?? 'function';
+  }
+
+  /** Gives a body to a function that was declared. */
+  define(func: CoreItem, name: string, write: Writing): CoreItem {
+    const f = new Emitter(this.signature(func));
+    write(f, f.params);
+    this.linker.defineFunction(func, { name, body: f.code.finish() });
+    return func;
+  }
+
+  function(name: string, type: FunctionType, write: Writing): CoreItem {
+    return this.define(this.linker.declareFunction(type), name, write);
+  }
+
+  /** A function that is written once for each name and `variant`, when it is first asked for. */
+  helper(
+    name: string,
+    variant: readonly (number | string | undefined)[],
+    type: FunctionType,
+    write: Writing,
+  ): CoreItem {
+    const key = [name, ...variant].join(' ');
+    const func = this.helpers.get(key) ?? this.function(`ingot/${name}`, type, write);
+    this.helpers.set(key, func);
+    return func;
+  }
+
+  global(name: string, initial = 0): Variable {
+    const { index } = this.linker.add('global', { name, type: 'i32', mutable: true, init: [constant('i32', initial)] });
+    return { scope: 'global', index, type: 'i32' };
+  }
+}

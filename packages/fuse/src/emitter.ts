@@ -1,0 +1,167 @@
+/** A small language of expressions and statements for the functions that fusion writes. */
+import {
+  CodeBuilder,
+  constant,
+  type FunctionType,
+  type Instruction,
+  instruction,
+  type OperatorName,
+  type ValueType,
+} from '@ingot/wasm';
+
+/** Code that leaves its values on the stack. */
+export type Expression = readonly Instruction[];
+
+export interface Variable {
+  readonly scope: 'local' | 'global';
+  readonly index: number;
+  readonly type: ValueType;
+}
+
+/** A number is an i32 constant. */
+export type Operand = number | Variable | Expression;
+
+interface Indexed {
+  readonly index: number;
+}
+
+export function codeOf(operand: Operand): Expression {
+  if (typeof operand === 'number') return [constant('i32', operand)];
+  return 'scope' in operand ? [instruction(`${operand.scope}.get`, { index: operand.index })] : operand;
+}
+
+export function apply(op: OperatorName, operands: readonly Operand[], immediates?: Partial<Instruction>): Expression {
+  return [...operands.flatMap(codeOf), instruction(op, immediates)];
+}
+
+const operator =
+  (op: OperatorName) =>
+  (...operands: Operand[]): Expression =>
+    apply(op, operands);
+
+/** The operators on i32, all unsigned. */
+export const add = operator('i32.add');
+export const sub = operator('i32.sub');
+export const mul = operator('i32.mul');
+export const and = operator('i32.and');
+export const or = operator('i32.or');
+export const shl = operator('i32.shl');
+export const shr = operator('i32.shr_u');
+export const eq = operator('i32.eq');
+export const ne = operator('i32.ne');
+export const lt = operator('i32.lt_u');
+export const gt = operator('i32.gt_u');
+export const ge = operator('i32.ge_u');
+export const not = operator('i32.eqz');
+export const widen = operator('i64.extend_i32_u');
+
+/** Evaluates both values. */
+export const choose = (condition: Operand, yes: Operand, no: Operand): Expression =>
+  apply('select', [yes, no, condition]);
+
+export const call = ({ index }: Indexed, ...args: Operand[]): Expression => apply('call', args, { index });
+
+const accesses = {
+  1: ['i32.load8_u', 'i32.store8'],
+  2: ['i32.load16_u', 'i32.store16'],
+  4: ['i32.load', 'i32.store'],
+} as const;
+
+export type Width = keyof typeof accesses;
+
+export function load({ index }: Indexed, width: Width, address: Operand, offset = 0): Expression {
+  return apply(accesses[width][0], [address], { index, offset });
+}
+
+export function store({ index }: Indexed, width: Width, address: Operand, value: Operand, offset = 0): Expression {
+  return apply(accesses[width][1], [address, value], { index, offset });
+}
+
+export function copy(to: Indexed, from: Indexed, target: Operand, source: Operand, length: Operand): Expression {
+  return apply('memory.copy', [target, source, length], { index: to.index, index2: from.index });
+}
+
+/** A function type with only i32 in it. */
+export function words(params: number, results: number): FunctionType {
+  return { params: Array(params).fill('i32'), results: Array(results).fill('i32') };
+}
+
+export class Emitter {
+  readonly code: CodeBuilder;
+  readonly params: readonly Variable[];
+
+  constructor(type: FunctionType) {
+    this.code = new CodeBuilder(type);
+    this.params = type.params.map((each, index) => ({ scope: 'local', index, type: each }));
+  }
+
+  /** Evaluates the operands, and leaves what they give on the stack. */
+  run(...operands: Operand[]): void {
+    this.code.append(operands.flatMap(codeOf));
+  }
+
+  /** A new local, which starts as zero. */
+  variable(type: ValueType = 'i32'): Variable {
+    return { scope: 'local', index: this.code.local(type), type };
+  }
+
+  let(value: Operand): Variable {
+    const variable = this.variable();
+    this.set(variable, value);
+    return variable;
+  }
+
+  set({ scope, index }: Variable, value: Operand): void {
+    this.run(apply(`${scope}.set`, [value], { index }));
+  }
+
+  /** For an expression with any number of values. */
+  setAll(variables: readonly Variable[], values: Expression): void {
+    this.run(values);
+    for (const variable of variables.toReversed()) this.set(variable, []);
+  }
+
+  increase(variable: Variable, amount: Operand): void {
+    this.set(variable, add(variable, amount));
+  }
+
+  return(...values: Operand[]): void {
+    this.run(apply('return', values));
+  }
+
+  trapIf(condition: Operand): void {
+    this.run(condition);
+    this.code.trapIf();
+  }
+
+  if(condition: Operand, then: () => void, otherwise?: () => void): void {
+    this.run(condition);
+    this.code.nest('if', () => {
+      then();
+      if (!otherwise) return;
+      this.code.emit('else');
+      otherwise();
+    });
+  }
+
+  while(condition: Operand, body: () => void): void {
+    this.code.nest('loop', () =>
+      this.if(condition, () => {
+        body();
+        this.code.emit('br', { index: 1 });
+      }),
+    );
+  }
+
+  /** Runs the arm that `targets` gives for the value, or none where it gives none. */
+  switch(value: Operand, targets: readonly (number | undefined)[], arms: readonly (() => void)[]): void {
+    for (let i = 0; i <= arms.length; i++) this.code.emit('block');
+    this.run(apply('br_table', [value], { labels: [...targets, undefined].map((arm) => arm ?? arms.length) }));
+    for (const [i, arm] of arms.entries()) {
+      this.code.emit('end');
+      arm();
+      this.code.emit('br', { index: arms.length - 1 - i });
+    }
+    this.code.emit('end');
+  }
+}

@@ -1,0 +1,30 @@
+import { IngotError } from '@ingot/diagnostics';
+
+export interface FuseOptions {
+  /** Whether each memory stays apart, or gets a region of one. */
+  readonly memory?: 'multi' | 'single';
+  /** How many handles each instance can hold at once. */
+  readonly handles?: number;
+  /** The bytes that one call to or from the host can carry, where it has to be copied. */
+  readonly hostBuffer?: number;
+  /** Whether the memory for handles and the host's buffer is sized in bytes, which takes custom page sizes. */
+  readonly bytePages?: boolean;
+}
+
+export type Settings = Required<FuseOptions>;
+
+export function settingsOf({
+  memory = 'multi',
+  handles = 256,
+  hostBuffer = 32 * 1024,
+  bytePages = false,
+}: FuseOptions): Settings {
+  checkRange('the number of handles', handles, 2 ** 20);
+  checkRange("the size of the host's buffer", hostBuffer, 2 ** 30);
+  return { memory, handles, hostBuffer, bytePages };
+}
+
+function checkRange(what: string, value: number, most: number): void {
+  if (!Number.isInteger(value) || value < 1 || value > most)
+    throw new IngotError('usage', `${what} must be a whole number from 1 to ${most}, not ${value}`);
+}
