@@ -1,5 +1,5 @@
 /** The intermediate form uses the wasm operator table as it is, and adds these rows. */
-import { Effect, operators, type ScalarOperatorName, type Semantics } from '@ingot/wasm';
+import { Effect, type Meaning, operators, type ScalarOperatorName, type Semantics } from '@ingot/wasm';
 
 const pure: Semantics = { effects: Effect.none };
 const exit: Semantics = { effects: Effect.control };
@@ -19,6 +19,21 @@ const structural = {
   switch: exit,
 } satisfies Record<string, Semantics>;
 
+function binary(type: 'i32' | 'i64', meaning: Meaning): Semantics {
+  return { ...pure, params: [type, type], results: [type], meaning };
+}
+
+/** The divisor is never zero. To be total, this treats zero as one. */
+function quotient(type: 'i32' | 'i64', operation: 'bvsdiv' | 'bvudiv'): Semantics {
+  return binary(type, (m, a, b) =>
+    m.binary(operation, a, m.ite(m.compare('=', b, m.constant(m.width(b), 0n)), m.constant(m.width(b), 1n), b)),
+  );
+}
+
+function shiftByByte(operation: 'bvshl' | 'bvlshr' | 'bvashr'): Semantics {
+  return binary('i32', (m, a, count) => m.binary(operation, a, m.binary('bvand', count, m.constant(32, 0xffn))));
+}
+
 /** What the back ends make of memories, tables, globals and calls. Addresses here are the device's own. */
 const native = {
   /** The address `symbol + offset`: a constant that the linker supplies. */
@@ -34,8 +49,14 @@ const native = {
   native_call: { effects: anything },
   native_tail_call: { effects: anything | Effect.control },
   /** Division whose traps have been checked for already. It must not move above those checks. */
-  quotient_s: pure,
-  quotient_u: pure,
+  'i32.quotient_s': quotient('i32', 'bvsdiv'),
+  'i64.quotient_s': quotient('i64', 'bvsdiv'),
+  'i32.quotient_u': quotient('i32', 'bvudiv'),
+  'i64.quotient_u': quotient('i64', 'bvudiv'),
+  /** Shifts of a word by the low byte of the count, so that a count of 32 or more shifts every bit out. */
+  'i32.shift_left': shiftByByte('bvshl'),
+  'i32.shift_right_u': shiftByByte('bvlshr'),
+  'i32.shift_right_s': shiftByByte('bvashr'),
   /** An operation that the target itself supplies, named by `symbol`. */
   intrinsic: { effects: anything },
 } satisfies Record<string, Semantics>;
@@ -49,9 +70,7 @@ const paired = {
   'pair.mul_s': { ...pure, commutes: true },
   'pair.lt_u': pure,
   'pair.lt_s': pure,
-  /** Shifts by the low byte of the count, so that a count of 32 or more gives zero. */
-  'pair.shl': pure,
-  'pair.shr_u': pure,
+
   'pair.from_f64': pure,
   'pair.to_f64': pure,
 } satisfies Record<string, Semantics>;

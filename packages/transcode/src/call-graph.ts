@@ -1,4 +1,5 @@
 /** Who calls whom in a program: what is reachable, where recursion needs a stack check, and how deep the stack gets. */
+import { Loops, type Node } from '@ingot/ir';
 import { formatFunctionType } from '@ingot/wasm';
 import type { DataObject, NativeFunction, Program } from './program.js';
 
@@ -30,26 +31,37 @@ export class CallGraph {
   readonly checking = new Set<NativeFunction>();
   private readonly callees = new Map<NativeFunction, NativeFunction[]>();
   /** Callees come before their callers, but for those that check. */
-  private readonly order: NativeFunction[] = [];
+  readonly order: NativeFunction[] = [];
+  /** Those that a loop or a recursion leads to. */
+  readonly calledOften = new Set<NativeFunction>();
+  private readonly stored = new Set<NativeFunction>();
+  private readonly hostCallers = new Set<NativeFunction>();
 
   constructor({ functions, data }: Program) {
     const bySymbol = new Map(functions.map((each) => [each.symbol, each]));
     const byType = new Map<string, NativeFunction[]>();
     for (const symbol of new Set(data.flatMap(symbolsIn))) {
       const stored = bySymbol.get(symbol);
+      if (stored) this.stored.add(stored);
       const key = stored && formatFunctionType(stored.func.type);
       if (stored && key && !byType.get(key)?.push(stored)) byType.set(key, [stored]);
     }
+    const calleesOf = ({ args: [address], imm: { call } }: Node): NativeFunction | NativeFunction[] =>
+      (address.op === 'symbol'
+        ? bySymbol.get(address.imm.symbol)
+        : call && byType.get(formatFunctionType(call.signature))) ?? [];
     for (const caller of functions) {
       const calls = caller.func.blocks.flatMap((block) => block.all.filter(({ imm }) => imm.call));
-      const callees = calls.flatMap(({ args: [address], imm: { call } }) =>
-        address.op === 'symbol'
-          ? (bySymbol.get(address.imm.symbol) ?? [])
-          : ((call && byType.get(formatFunctionType(call.signature))) ?? []),
-      );
-      this.callees.set(caller, [...new Set(callees)]);
+      const loops = new Loops(caller.func.blocks);
+      this.callees.set(caller, [...new Set(calls.flatMap(calleesOf))]);
+      for (const callee of calls.filter(({ block }) => block && loops.of(block)).flatMap(calleesOf))
+        this.calledOften.add(callee);
+      if (calls.some(({ imm }) => imm.call?.convention === 'external')) this.hostCallers.add(caller);
     }
     this.search(functions);
+    for (const func of this.checking) this.calledOften.add(func);
+    for (const func of this.calledOften)
+      for (const callee of this.callees.get(func) ?? []) this.calledOften.add(callee);
   }
 
   private search(functions: readonly NativeFunction[]): void {
@@ -67,6 +79,27 @@ export class CallGraph {
         this.checking.add(next);
       }
     }
+  }
+
+  /** Whether anything calls it but the direct calls of functions that come before it in reverse `order`. */
+  hasUnseenCallers(func: NativeFunction): boolean {
+    return func.exported || this.stored.has(func) || this.checking.has(func);
+  }
+
+  callsHost(func: NativeFunction): boolean {
+    return this.hostCallers.has(func);
+  }
+
+  /** The functions that lead, by one call or more, to one that `matches`. */
+  callersOf(matches: (func: NativeFunction) => boolean): Set<NativeFunction> {
+    const targets = new Set(this.order.filter(matches));
+    const callers = new Set<NativeFunction>();
+    for (let count = -1; count < callers.size; ) {
+      count = callers.size;
+      for (const func of this.order)
+        if (this.callees.get(func)?.some((callee) => targets.has(callee) || callers.has(callee))) callers.add(func);
+    }
+    return callers;
   }
 
   /** The most stack that can be used from any function's entry until the next check. */

@@ -1,20 +1,22 @@
 import { setImmediate } from 'node:timers/promises';
 import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
-import { checkPassNames, runPasses } from '@ingot/optimize';
+import { checkPassNames } from '@ingot/optimize';
 import { decodeModule, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import { reachablePart } from './call-graph.js';
 import type { LoweredModule } from './lower/function.js';
 import { lowerGuest } from './lower/guest.js';
 import { lowerSystem } from './lower/system.js';
 import type { Machine, TranscodeOptions } from './options.js';
-import { nativePipeline } from './passes/pipeline.js';
+import { firstPasses, nativePipeline } from './passes/pipeline.js';
 import type { Target, TargetOutput } from './program.js';
 import { thumb } from './thumb/target.js';
+import { optimizeProgram } from './whole-program.js';
 
 const targets: Readonly<Record<TranscodeOptions['target'], Target>> = { thumb };
 
 export const passNames: readonly string[] = [
-  ...nativePipeline.map(({ name }) => name),
+  ...[...firstPasses, ...nativePipeline].map(({ name }) => name),
   ...Object.values(targets).flatMap((target) => target.passNames),
 ];
 
@@ -81,10 +83,15 @@ function compile(
   observer: Observer,
 ): TargetOutput {
   const target = targets[options.target];
-  for (const [done, { func }] of functions.entries()) {
-    observer.onProgress?.({ stage: 'transcode', done, total: functions.length });
-    runPasses(func, nativePipeline, { instance, goal: options.goal }, options);
-  }
-  const program = { functions, data: instance.data, weakSymbols: instance.regions.map(({ spare }) => spare), manifest };
-  return target.compile(program, { ...options, machine: target.resolveMachine(options) });
+  const program = reachablePart({
+    functions,
+    data: instance.data,
+    weakSymbols: instance.regions.map(({ spare }) => spare),
+    manifest,
+  });
+  optimizeProgram(instance, program, options, observer);
+  return target.compile(reachablePart({ ...program, data: instance.data }), {
+    ...options,
+    machine: target.resolveMachine(options),
+  });
 }

@@ -99,6 +99,6 @@ function lowerDivision({ op, type }: Node, [dividend, divisor]: Node[], b: Build
     const smallest = b.func.constant(t, t === 'i32' ? 1n << 31n : 1n << 63n);
     b.trapIf(b.op('i32.and', b.op(`${t}.eq`, dividend, smallest), b.op(`${t}.eq`, divisor, -1)), 'overflow');
   }
-  const quotient = b.emit(sign === 's' ? 'quotient_s' : 'quotient_u', t, [dividend, divisor]);
+  const quotient = b.op(`${t}.quotient_${sign as 's' | 'u'}`, dividend, divisor);
   return [operation === 'div' ? quotient : b.op(`${t}.sub`, dividend, b.op(`${t}.mul`, quotient, divisor))];
 }

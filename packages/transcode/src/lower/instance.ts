@@ -130,6 +130,10 @@ export class Instance {
     this.object(symbol, () => ({ align: regionAlign, contents: size, selfCleared: true }));
   }
 
+  isRegion(symbol: string): boolean {
+    return this.objects.get(symbol)?.selfCleared === true;
+  }
+
   regionNamed(symbol: string): Manifest['regions'][number] {
     return required(
       this.regions.find((each) => each.symbol === symbol),

@@ -1,7 +1,13 @@
+import type { Node } from '@ingot/ir';
 import type { Goal } from '@ingot/optimize';
+import type { Range } from '../analysis/range.js';
 import type { Instance } from '../lower/instance.js';
 
 export interface NativeContext {
   readonly instance: Instance;
   readonly goal: Goal;
+  /** What the function's callers have established: the ranges of its parameters, and of the guest's stack pointer where it is read. */
+  readonly given: ReadonlyMap<Node, Range>;
+  /** Is told the ranges of each call's operands. */
+  readonly onCall: (call: Node, ranges: readonly Range[]) => void;
 }

@@ -5,8 +5,10 @@ export const nativeRules: readonly Rule[] = [
   ...generalRules,
   ...parseRules([
     '(rotl x #a) => (rotr x (sub WIDTH #a))',
-    '(div_u x #a) => (shr_u x (ctz #a)) if (eq (popcnt #a) 1)',
-    '(rem_u x #a) => (and x (sub #a 1)) if (eq (popcnt #a) 1)',
+    '(quotient_u x #a) => (shr_u x (ctz #a)) if (eq (popcnt #a) 1)',
+    '(quotient_s x 1) => x',
+    '(sub x (shl (shr_u x #a) #a)) => (and x (sub (shl 1 #a) 1))',
+    '(shl (add x #a) #b) => (add (shl x #b) (shl #a #b))',
   ]),
 ];
 

@@ -90,6 +90,7 @@ export type Pseudo =
   | 'switch'
   | 'trap'
   | 'trap_if'
+  | 'trap_above'
   | 'guard'
   | 'unwind';
 
@@ -106,6 +107,8 @@ export interface Modifiers {
   readonly mode?: 'register' | 'pre' | 'post';
   /** Whether a float operation works on, or for `vcvt_precision` makes, a double. */
   readonly double?: boolean;
+  /** Whether a word's address is known to be a multiple of four. */
+  readonly aligned?: boolean;
 }
 
 export interface Operation extends Modifiers {

@@ -1,5 +1,6 @@
 /** Turns allocated code into a flat list of real instructions: transfers, pseudo-operations and the frame are spelt out. */
 import { required } from '@ingot/diagnostics';
+import type { TrapKind } from '@ingot/wasm';
 import { type Instruction, type MachineBlock, registersPerFile, type Transfer } from '../machine/code.js';
 import { layOutBlocks } from '../machine/layout.js';
 import type { Fpu } from '../options.js';
@@ -27,6 +28,7 @@ class Linearizer {
   private readonly frame: Frame;
   private readonly fpu: Fpu;
   private readonly labels: Label[];
+  private readonly outOfLine: Item[] = [];
   /** For each block, the first with code that it leads to. */
   private readonly destinations: Block[];
 
@@ -63,7 +65,29 @@ class Linearizer {
         append(transfers(instruction.after));
       }
     }
+    append(this.outOfLine);
     return items;
+  }
+
+  /** Compares with the limit's leading eight bits. The few values above those go out of line to meet the limit itself. */
+  private screen(register: number, limit: number, trap: TrapKind): Item[] {
+    const [exact, back] = [new Label(), new Label()];
+    const scratch = register === 0 ? 1 : 0;
+    this.outOfLine.push(
+      { kind: 'label', label: exact },
+      code(asm('push', [], [], { imm: 1 << scratch })),
+      loadConstant(scratch, limit),
+      code(asm('cmp', [], [register, scratch])),
+      code(asm('pop', [], [], { imm: 1 << scratch })),
+      { kind: 'branch', target: trap, condition: 'hi' },
+      { kind: 'branch', target: back },
+    );
+    const imm = limit & (-1 << (24 - Math.clz32(limit)));
+    return [
+      code(asm('cmp', [], [register], { imm })),
+      { kind: 'branch', target: exact, condition: 'hi' },
+      { kind: 'label', label: back },
+    ];
   }
 
   /** The number that the encoder knows a register by. */
@@ -125,6 +149,8 @@ class Linearizer {
         return expandSwitch(uses[0], cases.map(target));
       case 'trap_if':
         return [{ kind: 'branch', target: trap, condition }];
+      case 'trap_above':
+        return this.screen(uses[0], imm, trap);
       case 'trap':
         return [{ kind: 'call', symbol: trapSymbol(trap), links: true, returns: false }];
       case 'guard':

@@ -1,6 +1,6 @@
 /** Improvements that need the final registers and order. Flags are never live at a label or across a call. */
 import { type Asm, asm, type Condition, isImmediate, opposite } from './instructions.js';
-import { type Branch, code, type Item, type Label } from './items.js';
+import { type Branch, code, type Item, isBarrier, type Label } from './items.js';
 import { sp } from './registers.js';
 
 const flagSetters = new Set([
@@ -45,7 +45,7 @@ export function flagLiveness(items: readonly Item[]): boolean[] {
 }
 
 export function improve(items: readonly Item[]): Item[] {
-  return groupConditionals(foldZeroTests(pairStackAccesses(straighten(items))));
+  return groupConditionals(foldZeroTests(pairAccesses(copyReturns(straighten(items)))));
 }
 
 /** Drops a branch to the next item, and turns a branch over a branch into one. */
@@ -71,25 +71,33 @@ function straighten(items: readonly Item[]): Item[] {
   return result;
 }
 
-/** Two neighbouring words of the frame move in one instruction. The stack pointer is always aligned. */
-function pairStackAccesses(items: readonly Item[]): Item[] {
+interface WordAccess {
+  readonly loads: boolean;
+  readonly register: number;
+  readonly base: number;
+  readonly offset: number;
+}
+
+function alignedWordAccess(item: Item | undefined): WordAccess | undefined {
+  if (item?.kind !== 'code') return undefined;
+  const { name, defs, uses, imm = 0, mode, aligned } = item.asm;
+  const [register, base] = [...defs, ...uses];
+  const isPlain =
+    (name === 'ldr' || name === 'str') && !mode && (aligned || base === sp) && imm % 4 === 0 && Math.abs(imm) <= 1020;
+  return isPlain ? { loads: name === 'ldr', register, base, offset: imm } : undefined;
+}
+
+/** Two neighbouring words move in one instruction, where they are known to be aligned. */
+function pairAccesses(items: readonly Item[]): Item[] {
   const result: Item[] = [];
-  const frameAccess = (item: Item | undefined): { name: string; register: number; offset: number } | undefined => {
-    if (item?.kind !== 'code') return undefined;
-    const { name, defs, uses, imm = 0 } = item.asm;
-    const [register, base] = [...defs, ...uses];
-    return (name === 'ldr' || name === 'str') && base === sp && imm <= 1020
-      ? { name, register, offset: imm }
-      : undefined;
-  };
   for (const item of items) {
-    const [a, b] = [frameAccess(result.at(-1)), frameAccess(item)];
+    const [a, b] = [alignedWordAccess(result.at(-1)), alignedWordAccess(item)];
+    const adjacent = a && b && a.loads === b.loads && a.base === b.base && Math.abs(a.offset - b.offset) === 4;
+    // The Cortex-M3 may corrupt the base of an interrupted `ldrd` whose first register is that base.
     if (
-      !a ||
-      !b ||
-      a.name !== b.name ||
-      Math.abs(a.offset - b.offset) !== 4 ||
-      (a.name === 'ldr' && a.register === b.register)
+      !adjacent ||
+      (a.loads &&
+        (a.register === b.register || a.register === a.base || (b.register === a.base && b.offset < a.offset)))
     ) {
       result.push(item);
       continue;
@@ -97,10 +105,19 @@ function pairStackAccesses(items: readonly Item[]): Item[] {
     const registers = a.offset < b.offset ? [a.register, b.register] : [b.register, a.register];
     const imm = Math.min(a.offset, b.offset);
     result[result.length - 1] = code(
-      a.name === 'ldr' ? asm('ldrd', registers, [sp], { imm }) : asm('strd', [], [...registers, sp], { imm }),
+      a.loads ? asm('ldrd', registers, [a.base], { imm }) : asm('strd', [], [...registers, a.base], { imm }),
     );
   }
   return result;
+}
+
+/** A jump to a lone return is that return. */
+function copyReturns(items: readonly Item[]): Item[] {
+  const returns = new Map<unknown, Item>();
+  for (const [i, item] of items.entries())
+    if (item.kind === 'label' && items[i + 1]?.kind === 'code' && isBarrier(items[i + 1]))
+      returns.set(item.label, items[i + 1]);
+  return items.map((item) => (item.kind === 'branch' && !item.condition && returns.get(item.target)) || item);
 }
 
 /** A comparison with zero goes, if the instruction that made the value can set the flags or a branch can test it. */

@@ -2,10 +2,12 @@
 import { IngotError, internalError, quoted } from '@ingot/diagnostics';
 import { verifyFunction } from '@ingot/ir';
 import { branches, deadCode, foldWith, numberValues, type Pass, runPasses } from '@ingot/optimize';
-import { CallGraph, reachablePart } from '../call-graph.js';
+import { CallGraph } from '../call-graph.js';
 import { allocateRegisters } from '../machine/allocate.js';
 import { manifestVersion } from '../manifest.js';
 import { nativeRules } from '../passes/rules.js';
+import { schedule } from '../passes/schedule.js';
+import { splitConditions } from '../passes/split-conditions.js';
 import type { NativeFunction, Program, Target, TargetOutput, TargetSettings } from '../program.js';
 import { type Assembled, assemble } from './assemble.js';
 import { resolveMachine } from './cpus.js';
@@ -20,12 +22,22 @@ import { longestCompactTable } from './switches.js';
 import { makeTailCalls } from './tail-calls.js';
 
 /** These run once every value fits a register. */
-const wordPipeline: readonly Pass<TargetSettings>[] = [foldWith(nativeRules), numberValues, branches, deadCode];
+const wordPipeline: readonly Pass<TargetSettings>[] = [
+  foldWith(nativeRules),
+  numberValues,
+  branches,
+  deadCode,
+  splitConditions,
+  deadCode,
+  schedule,
+];
+
+/** What the exact half of a screened check pushes for a moment. */
+const screeningBytes = 4;
 
 export const thumb: Target = { passNames: wordPipeline.map(({ name }) => name), resolveMachine, compile };
 
-function compile(whole: Program, settings: TargetSettings): TargetOutput {
-  const program = reachablePart(whole);
+function compile(program: Program, settings: TargetSettings): TargetOutput {
   const graph = new CallGraph(program);
   const checking = new Set([...graph.checking].map(({ symbol }) => symbol));
   const code = new Map<NativeFunction, Assembled & { frameSize: number }>();
@@ -33,7 +45,7 @@ function compile(whole: Program, settings: TargetSettings): TargetOutput {
     try {
       code.set(
         func,
-        compileFunction(func, settings, (symbol) => checking.has(symbol)),
+        compileFunction(func, settings, graph.calledOften.has(func), (symbol) => checking.has(symbol)),
       );
     } catch (error) {
       if (error instanceof IngotError && error.code !== 'internal') throw error;
@@ -58,6 +70,7 @@ function compile(whole: Program, settings: TargetSettings): TargetOutput {
 function compileFunction(
   native: NativeFunction,
   settings: TargetSettings,
+  isCalledOften: boolean,
   checksStack: (symbol: string) => boolean,
 ): Assembled & { frameSize: number } {
   const { func, convention, symbol } = native;
@@ -72,7 +85,7 @@ function compileFunction(
     ;
     reserveLink = true
   ) {
-    const selected = select(native, settings);
+    const selected = select(native, settings, isCalledOften);
     const frame = new Frame(
       selected,
       allocateRegisters(selected, registerFiles(machine.fpu, reserveLink)),
@@ -82,7 +95,7 @@ function compileFunction(
     if (frame.needsScratch && !reserveLink) continue;
     return {
       ...assemble(improve(linearize(selected, frame, machine.fpu, checksStack(symbol)))),
-      frameSize: frame.size,
+      frameSize: frame.size + screeningBytes,
     };
   }
 }

@@ -7,11 +7,11 @@ type Pair = readonly Node[];
 
 const isZero = (word: Node): boolean => word.isConstant && word.imm.bits === 0n;
 
-export function legalizeInteger({ op, type }: Node, [x, y]: readonly Pair[], b: Builder): Node[] | undefined {
+export function legalizeInteger({ op }: Node, [x, y]: readonly Pair[], b: Builder): Node[] | undefined {
   if (op === 'i32.wrap_i64') return [x[0]];
   if (op === 'i32.popcnt') return [countOnes(b, x[0])];
-  if ((op === 'quotient_s' || op === 'quotient_u') && type === 'i64') {
-    if (isZero(x[1]) && isZero(y[1])) return [b.op('quotient_u', x[0], y[0]), b.value(0)];
+  if (op === 'i64.quotient_s' || op === 'i64.quotient_u') {
+    if (isZero(x[1]) && isZero(y[1])) return [b.op('i32.quotient_u', x[0], y[0]), b.value(0)];
     return callHelper(b, `i64_div_${op.at(-1)}`, [x, y], 'i64');
   }
   if (!op.startsWith('i64.')) return undefined;
@@ -109,14 +109,20 @@ function shiftByVariable(b: Builder, name: 'shl' | 'shr_u' | 'shr_s', [low, high
   const either = (p: Node, q: Node): Node => b.op('i32.or', p, q);
   if (name === 'shl') {
     return [
-      b.op('pair.shl', low, count),
-      either(either(b.op('pair.shl', high, count), b.op('pair.shr_u', low, rest)), b.op('pair.shl', low, beyond)),
+      b.op('i32.shift_left', low, count),
+      either(
+        either(b.op('i32.shift_left', high, count), b.op('i32.shift_right_u', low, rest)),
+        b.op('i32.shift_left', low, beyond),
+      ),
     ];
   }
-  const within = either(b.op('pair.shr_u', low, count), b.op('pair.shl', high, rest));
-  if (name === 'shr_u') return [either(within, b.op('pair.shr_u', high, beyond)), b.op('pair.shr_u', high, count)];
-  const [top, isFar] = [b.op('i32.shr_s', high, count), b.op('i32.ge_u', count, 32)];
-  return [b.op('select', top, within, isFar), b.op('select', b.op('i32.shr_s', high, 31), top, isFar)];
+  const within = either(b.op('i32.shift_right_u', low, count), b.op('i32.shift_left', high, rest));
+  if (name === 'shr_u')
+    return [either(within, b.op('i32.shift_right_u', high, beyond)), b.op('i32.shift_right_u', high, count)];
+  return [
+    b.op('select', b.op('i32.shift_right_s', high, beyond), within, b.op('i32.ge_s', beyond, 0)),
+    b.op('i32.shift_right_s', high, count),
+  ];
 }
 
 function rotateRight(b: Builder, x: Pair, count: Node): Node[] {
@@ -126,7 +132,7 @@ function rotateRight(b: Builder, x: Pair, count: Node): Node[] {
   const half = (p: Node, q: Node): Node =>
     by.isConstant
       ? funnel(b, p, q, Number(by.imm.bits))
-      : b.op('i32.or', b.op('pair.shr_u', p, by), b.op('pair.shl', q, b.op('i32.sub', 32, by)));
+      : b.op('i32.or', b.op('i32.shift_right_u', p, by), b.op('i32.shift_left', q, b.op('i32.sub', 32, by)));
   return [half(low, high), half(high, low)];
 }
 

@@ -1,9 +1,10 @@
 /** Tests, and the values and choices that depend on them. Flags are set just before each use, and never leave a block. */
 import type { Node } from '@ingot/ir';
+import { constantOf } from '../../analysis/linear.js';
 import { type Condition, type DataOperation, isImmediate, opposite } from '../instructions.js';
 import { File } from '../registers.js';
 import { arranged, flexibility, flexible } from './operands.js';
-import { constantOf, fileOf, type Selection } from './selection.js';
+import { fileOf, type Selection } from './selection.js';
 
 const integerTests: Readonly<Record<string, Condition | undefined>> = {
   'i32.eq': 'eq',
@@ -123,6 +124,14 @@ function test(s: Selection, node: Node): Condition {
   setFlags(s, 'cmp', args[0], args[2]);
   s.compute({ name: 'sbc', setsFlags: true, ...high }, [s.register(args[1]), ...uses]);
   return op === 'pair.lt_u' ? 'lo' : 'lt';
+}
+
+/** A limit that no immediate can hold would take a register. In hot code, one just below it screens for the exact test. */
+export function selectTrap(s: Selection, { args: [condition], imm: { trap } }: Node): void {
+  const limit = condition.op === 'i32.gt_u' ? (constantOf(condition.args[1]) ?? 0) : 0;
+  if (s.isHot && limit > 0 && !isImmediate(limit) && !isImmediate(limit + 1))
+    s.emit({ name: 'trap_above', imm: limit, trap }, [], [s.register(condition.args[0])]);
+  else s.emit({ name: 'trap_if', condition: testNonZero(s, condition), trap }, [], []);
 }
 
 export function selectTestValue(s: Selection, node: Node): void {

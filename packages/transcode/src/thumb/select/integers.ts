@@ -1,8 +1,9 @@
 /** Integer arithmetic and bit operations. */
 import type { Node, Opcode } from '@ingot/ir';
+import { constantOf } from '../../analysis/linear.js';
 import { type DataOperation, isImmediate, type Mnemonic, type Modifiers, type ShiftKind } from '../instructions.js';
 import { arranged, constantShift, flexibility, flexible, shiftKinds } from './operands.js';
-import { constantOf, type Rule, type Selection } from './selection.js';
+import type { Rule, Selection } from './selection.js';
 
 const shared = { prefersShared: true };
 const isPowerOfTwo = (value: number): boolean => value !== 0 && (value & (value - 1)) === 0;
@@ -190,8 +191,8 @@ export const integerRules: Partial<Record<Opcode, Rule>> = {
   'i32.add': add,
   'i32.sub': subtract,
   'i32.mul': multiply,
-  quotient_s: direct('sdiv'),
-  quotient_u: direct('udiv'),
+  'i32.quotient_s': direct('sdiv'),
+  'i32.quotient_u': direct('udiv'),
   'i32.and': and,
   'i32.or': (s, node) => logical(s, node, 'orr', 'orn'),
   'i32.xor': exclusiveOr,
@@ -214,6 +215,7 @@ export const integerRules: Partial<Record<Opcode, Rule>> = {
   'pair.sub': addPairs,
   'pair.mul_u': multiplyPairs('umull'),
   'pair.mul_s': multiplyPairs('smull'),
-  'pair.shl': direct('lsl'),
-  'pair.shr_u': direct('lsr'),
+  'i32.shift_left': direct('lsl'),
+  'i32.shift_right_u': direct('lsr'),
+  'i32.shift_right_s': direct('asr'),
 };

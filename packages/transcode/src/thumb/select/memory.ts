@@ -1,9 +1,10 @@
 /** Loads and stores, and their addressing modes. */
 import type { Node } from '@ingot/ir';
-import { isImmediate, type Mnemonic, type Modifiers } from '../instructions.js';
+import { constantOf } from '../../analysis/linear.js';
+import { isImmediate, type Mnemonic, type Modifiers, type Operation } from '../instructions.js';
 import { File } from '../registers.js';
 import { constantShift } from './operands.js';
-import { constantOf, fileOf, type Rule, type Selection } from './selection.js';
+import { fileOf, type Rule, type Selection } from './selection.js';
 
 interface Addressing extends Modifiers {
   readonly uses: number[];
@@ -54,20 +55,48 @@ function addressing(s: Selection, address: Node, offset: number, reach: Reach): 
 
 const suffixes: Readonly<Record<number, string>> = { 1: 'b', 2: 'h', 4: '' };
 
-export const load: Rule = (s, node) => {
-  const { bytes, signed, offset } = node.imm;
-  const isFloat = fileOf(node) === File.float;
-  const { uses, ...mode } = addressing(s, node.args[0], offset, isFloat ? floatReach : coreReach);
-  const name = (isFloat ? 'vldr' : `ldr${signed && bytes < 4 ? 's' : ''}${suffixes[bytes]}`) as Mnemonic;
-  s.emit({ name, double: bytes === 8, ...mode }, [s.register(node)], uses);
+function operationOf({ op, imm: { bytes, signed, align } }: Node, isFloat: boolean): Operation {
+  const name =
+    op === 'load'
+      ? isFloat
+        ? 'vldr'
+        : `ldr${signed && bytes < 4 ? 's' : ''}${suffixes[bytes]}`
+      : isFloat
+        ? 'vstr'
+        : `str${suffixes[bytes]}`;
+  return { name: name as Mnemonic, double: bytes === 8, aligned: align >= 2 };
+}
+
+const movesFloat = (node: Node): boolean => fileOf(node.op === 'load' ? node : node.args[1]) === File.float;
+
+export const selectAccess: Rule = (s, node) => {
+  const isFloat = movesFloat(node);
+  const { uses, ...mode } = addressing(s, node.args[0], node.imm.offset, isFloat ? floatReach : coreReach);
+  const operation = { ...operationOf(node, isFloat), ...mode };
+  if (node.op === 'load') s.emit(operation, [s.register(node)], uses);
+  else s.emit(operation, [], [s.register(node.args[1]), ...uses]);
 };
 
-export const store: Rule = (s, { args: [address, value], imm: { bytes, offset } }) => {
-  const isFloat = fileOf(value) === File.float;
-  const { uses, ...mode } = addressing(s, address, offset, isFloat ? floatReach : coreReach);
-  s.emit(
-    { name: (isFloat ? 'vstr' : `str${suffixes[bytes]}`) as Mnemonic, double: bytes === 8, ...mode },
-    [],
-    [s.register(value), ...uses],
+/** Whether `step` moves on the very pointer that `access` has just used, as one instruction can. */
+function stepsPast(access: Node, step: Node): boolean {
+  const [pointer, value] = access.args;
+  const by = step.op === 'i32.add' && step.args[0] === pointer ? constantOf(step.args[1]) : undefined;
+  const isPlain = (access.op === 'load' || access.op === 'store') && access.imm.offset === 0 && value !== pointer;
+  return (
+    by !== undefined &&
+    Math.abs(by) <= 255 &&
+    isPlain &&
+    pointer.op === 'phi' &&
+    pointer.args.includes(step) &&
+    !movesFloat(access)
   );
-};
+}
+
+export function selectPostIndexed(s: Selection, access: Node, step: Node): boolean {
+  if (!stepsPast(access, step)) return false;
+  const operation: Operation = { ...operationOf(access, false), mode: 'post', imm: constantOf(step.args[1]) };
+  const [pointer, value] = access.args.map((arg) => s.register(arg));
+  if (access.op === 'load') s.emit(operation, [s.register(step), s.register(access)], [pointer], { tied: 1 });
+  else s.emit(operation, [s.register(step)], [value, pointer], { tied: 1 });
+  return true;
+}

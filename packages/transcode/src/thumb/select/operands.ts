@@ -1,7 +1,8 @@
 /** The flexible second operand: an immediate, a register, or a shifted register. */
 import type { Node } from '@ingot/ir';
+import { constantOf } from '../../analysis/linear.js';
 import { isImmediate, type Shift, type ShiftKind } from '../instructions.js';
-import { constantOf, type Selection } from './selection.js';
+import type { Selection } from './selection.js';
 
 export const shiftKinds: Readonly<Record<string, ShiftKind | undefined>> = {
   'i32.shl': 'lsl',

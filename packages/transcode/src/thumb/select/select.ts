@@ -7,10 +7,10 @@ import type { NativeFunction, TargetSettings } from '../../program.js';
 import { type Passing, passingOf } from '../abi.js';
 import type { Operation } from '../instructions.js';
 import { provideStackParams, selectCall, selectEntry, selectIntrinsic, selectReturn } from './calls.js';
-import { isTest, selectChoice, selectTestValue, testNonZero } from './conditions.js';
+import { isTest, selectChoice, selectTestValue, selectTrap, testNonZero } from './conditions.js';
 import { floatRules } from './floats.js';
 import { integerRules } from './integers.js';
-import { load, store } from './memory.js';
+import { selectAccess, selectPostIndexed } from './memory.js';
 import { type Rule, Selection } from './selection.js';
 
 export interface Selected extends MachineFunction<Operation> {
@@ -22,27 +22,30 @@ export interface Selected extends MachineFunction<Operation> {
 const rules: Partial<Record<Opcode, Rule>> = {
   ...integerRules,
   ...floatRules,
-  load,
-  store,
+  load: selectAccess,
+  store: selectAccess,
   select: selectChoice,
   intrinsic: selectIntrinsic,
   native_call: (s, node) => selectCall(s, node, 'call'),
   native_tail_call: (s, node) => selectCall(s, node, 'tail_call'),
-  trap_if: (s, { args, imm }) =>
-    s.emit({ name: 'trap_if', condition: testNonZero(s, args[0]), trap: imm.trap }, [], []),
+  trap_if: selectTrap,
   trap: (s, { imm }) => s.emit({ name: 'trap', trap: imm.trap }, [], []),
   jump: (s) => s.emit({ name: 'jump' }, [], []),
   branch: (s, { args }) => s.emit({ name: 'branch', condition: testNonZero(s, args[0]) }, [], []),
   switch: (s, { args, imm }) => s.emit({ name: 'switch', cases: imm.cases }, [], [s.register(args[0])]),
 };
 
-export function select({ func, convention }: NativeFunction, { machine, goal }: TargetSettings): Selected {
+export function select(
+  { func, convention }: NativeFunction,
+  { machine, goal }: TargetSettings,
+  isHot: boolean,
+): Selected {
   splitCriticalEdges(func);
   spreadColdness(func);
   const loops = new Loops(func.blocks);
   const frequencies = estimateFrequencies(func, loops);
   const passing = passingOf({ signature: func.type, convention }, machine);
-  const s = new Selection(func, loops, machine, goal);
+  const s = new Selection(func, loops, machine, goal, isHot);
   provideStackParams(s, func, passing);
 
   const blocks = func.blocks.map(
@@ -79,10 +82,13 @@ function selectBlock(s: Selection, func: Func, block: Block, passing: Passing): 
     pieces.push(s.code);
   };
   s.block = block;
-  for (const node of [...block.nodes, block.exit].reverse()) {
+  const nodes = [...block.nodes, block.exit];
+  for (let i = nodes.length - 1; i >= 0; i--) {
+    const node = nodes[i];
     if (node.op === 'project' || !(node.isObservable || s.isWanted(node))) continue;
     begin();
-    if (node.op === 'return') selectReturn(s, node, passing);
+    if (i > 0 && selectPostIndexed(s, nodes[i - 1], node)) i--;
+    else if (node.op === 'return') selectReturn(s, node, passing);
     else ruleFor(node)(s, node);
   }
   if (block === func.entry) {

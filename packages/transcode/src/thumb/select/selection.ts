@@ -12,10 +12,6 @@ import { File } from '../registers.js';
 /** Emits the code for one node. */
 export type Rule = (s: Selection, node: Node) => void;
 
-export function constantOf(node: Node): number | undefined {
-  return node.op === 'i32.const' ? Number(node.imm.bits) | 0 : undefined;
-}
-
 export class Selection {
   readonly values: VirtualRegister<Operation>[] = [];
   readonly machine: Machine;
@@ -25,18 +21,25 @@ export class Selection {
   block: Block;
   outgoingBytes = 0;
   private readonly func: Func;
+  private readonly isCalledOften: boolean;
   private readonly loops: Loops<Block>;
   private readonly useCounts: Uint32Array;
   /** By node id, the registers that have been asked for: one for each of its results. */
   private readonly registers: number[][] = [];
 
-  constructor(func: Func, loops: Loops<Block>, machine: Machine, goal: Goal) {
+  constructor(func: Func, loops: Loops<Block>, machine: Machine, goal: Goal, isCalledOften: boolean) {
+    this.isCalledOften = isCalledOften;
     this.func = func;
     this.loops = loops;
     this.machine = machine;
     this.goal = goal;
     this.block = func.entry;
     this.useCounts = countUses(func);
+  }
+
+  /** Whether an instruction saved here is worth some bytes. */
+  get isHot(): boolean {
+    return this.goal === 'speed' && !this.block.cold && (this.isCalledOften || this.loops.depth(this.block) > 0);
   }
 
   temporary(file: number = File.core, recipe?: Operation): number {

@@ -1,0 +1,86 @@
+/** A word as a constant plus multiples of other values, modulo 2^32. Two ways of writing one sum have one form. */
+import type { Node } from '@ingot/ir';
+import type { Builder } from '../builder.js';
+
+export interface Linear {
+  readonly terms: ReadonlyMap<Node, number>;
+  readonly constant: number;
+}
+
+const deepest = 6;
+
+export const constantOf = (node: Node): number | undefined =>
+  node.op === 'i32.const' ? Number(node.imm.bits) | 0 : undefined;
+export const justConstant = (constant: number): Linear => ({ terms: new Map(), constant: constant | 0 });
+
+/** `opens` says which sums and products to look inside. Adding a constant is always looked through. */
+export function linearize(root: Node, opens: (node: Node) => boolean = () => true): Linear {
+  const terms = new Map<Node, number>();
+  let constant = 0;
+  const add = (node: Node, factor: number, depth: number): void => {
+    const { op, args } = node;
+    const by = args.length === 2 ? constantOf(args[1]) : undefined;
+    const isOpen = depth < deepest && args.length === 2 && ((op === 'i32.add' && by !== undefined) || opens(node));
+    if (op === 'i32.const') {
+      constant = (constant + Math.imul(factor, constantOf(node) ?? 0)) | 0;
+    } else if (isOpen && (op === 'i32.add' || op === 'i32.sub')) {
+      add(args[0], factor, depth + 1);
+      add(args[1], op === 'i32.add' ? factor : -factor | 0, depth + 1);
+    } else if (isOpen && by !== undefined && (op === 'i32.mul' || op === 'i32.shl')) {
+      add(args[0], op === 'i32.mul' ? Math.imul(factor, by) : factor << by, depth + 1);
+    } else {
+      addTerm(terms, node, factor);
+    }
+  };
+  add(root, 1, 0);
+  return { terms, constant };
+}
+
+function addTerm(terms: Map<Node, number>, node: Node, factor: number): void {
+  const total = ((terms.get(node) ?? 0) + factor) | 0;
+  if (total === 0) terms.delete(node);
+  else terms.set(node, total);
+}
+
+/** `a + factor * b`. */
+export function combine(a: Linear, factor: number, b: Linear): Linear {
+  const terms = new Map(a.terms);
+  for (const [node, own] of b.terms) addTerm(terms, node, Math.imul(own, factor));
+  return { terms, constant: (a.constant + Math.imul(b.constant, factor)) | 0 };
+}
+
+export const shifted = ({ terms, constant }: Linear, by: number): Linear => ({ terms, constant: (constant + by) | 0 });
+
+/** The terms that `keeps` accepts, with no constant. */
+export function someTerms({ terms }: Linear, keeps: (node: Node) => boolean): Linear {
+  return { terms: new Map([...terms].filter(([node]) => keeps(node))), constant: 0 };
+}
+
+/** Equal for forms that differ only in their constants. */
+export function termsKey({ terms }: Linear): string {
+  return [...terms]
+    .map(([{ id }, factor]) => `${id}*${factor}`)
+    .sort()
+    .join();
+}
+
+/** Adds the terms in the order that they become available, so that the early part of the sum can leave a loop. */
+export function materialize(b: Builder, { terms, constant }: Linear): Node {
+  const place = (node: Node): number => (node.op === 'symbol' ? -2 : (node.block?.index ?? -1));
+  const ordered = [...terms].sort(([x], [y]) => place(x) - place(y) || x.id - y.id);
+  const [first, factor] = ordered[0] ?? [];
+  const symbol =
+    first?.op === 'symbol' && factor === 1 ? b.func.symbol(first.imm.symbol, first.imm.offset + constant) : undefined;
+  const total = ordered
+    .slice(symbol ? 1 : 0)
+    .reduce(
+      (partial, [node, by]) =>
+        b.op(
+          by < 0 ? 'i32.sub' : 'i32.add',
+          partial,
+          by === 1 || by === -1 ? node : b.op('i32.mul', node, Math.abs(by)),
+        ),
+      symbol ?? b.value(0),
+    );
+  return symbol ? total : b.op('i32.add', total, constant);
+}

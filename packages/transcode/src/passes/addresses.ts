@@ -1,0 +1,144 @@
+/**
+ * Chooses how to compute each address in a guest's memory. Accesses at small distances from one pointer share one
+ * native address. A lone access in a loop has all that the loop does not change gathered into its base.
+ */
+import { type Block, countUses, type Func, type Node } from '@ingot/ir';
+import type { Pass } from '@ingot/optimize';
+import { LoopNest } from '../analysis/induction.js';
+import { constantOf } from '../analysis/linear.js';
+import { Builder } from '../builder.js';
+import type { NativeContext } from './context.js';
+import { simplifier } from './rules.js';
+
+interface Access {
+  readonly node: Node;
+  readonly offset: number;
+}
+
+/** The accesses at `memory + index + offset`. */
+interface Family {
+  readonly memory: string;
+  readonly index: Node;
+  readonly accesses: Access[];
+}
+
+/** How far a load can reach from its base register. */
+const reach = { below: 255, above: 4095 };
+
+export const addresses: Pass<NativeContext> = {
+  name: 'addresses',
+  run(func, context) {
+    const rewriter = new AddressRewriter(func, context);
+    for (const family of findFamilies(func, context)) for (const cluster of clusters(family)) rewriter.rewrite(cluster);
+    return rewriter.finish();
+  },
+};
+
+function findFamilies(func: Func, { instance }: NativeContext): Family[] {
+  const families = new Map<string, Family>();
+  for (const node of func.blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === 'load' || op === 'store'))) {
+    const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [];
+    if (base?.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
+    const added = pointer.op === 'i32.add' ? constantOf(pointer.args[1]) : undefined;
+    const index = added === undefined ? pointer : pointer.args[0];
+    const key = `${base.imm.symbol} ${index.id} ${node.block?.cold}`;
+    if (!families.has(key)) families.set(key, { memory: base.imm.symbol, index, accesses: [] });
+    families.get(key)?.accesses.push({ node, offset: (base.imm.offset + (added ?? 0) + node.imm.offset) | 0 });
+  }
+  return [...families.values()];
+}
+
+function clusters(family: Family): Family[] {
+  const result: Family[] = [];
+  for (const access of family.accesses.toSorted((a, b) => a.offset - b.offset)) {
+    const last = result.at(-1);
+    if (last && access.offset - last.accesses[0].offset <= reach.above - 8) last.accesses.push(access);
+    else result.push({ ...family, accesses: [access] });
+  }
+  return result;
+}
+
+class AddressRewriter {
+  private readonly func: Func;
+  private readonly forSpeed: boolean;
+  private readonly nest: LoopNest;
+  private readonly uses: Uint32Array;
+  private readonly positions = new Map<Node, number>();
+  /** New nodes, by the node that they go in front of. */
+  private readonly inserted = new Map<Node, Node[]>();
+  private readonly replaced = new Map<Node, Node>();
+  private readonly b: Builder;
+
+  constructor(func: Func, { goal }: NativeContext) {
+    this.func = func;
+    this.forSpeed = goal === 'speed';
+    this.nest = new LoopNest(func);
+    this.uses = countUses(func);
+    this.b = new Builder(func, simplifier);
+    for (const block of func.blocks) for (const node of block.all) this.positions.set(node, this.positions.size);
+  }
+
+  rewrite({ memory, index, accesses }: Family): void {
+    const { func, nest } = this;
+    const [least, most] = [accesses[0].offset, accesses[accesses.length - 1].offset];
+    const loop = nest.loops.of(accesses[0].node.block as Block);
+    const changes = loop !== undefined && !nest.isInvariant(loop, index);
+    const isLone =
+      least === most &&
+      accesses.length <= 2 &&
+      accesses.every(({ node }) => node.imm.bytes <= 4 && node.type !== 'f32' && node.args[1]?.type !== 'f32');
+    // A pointer that is needed anyway, as for a check, can serve as the index register as it is.
+    const isReady = ({ node }: Access): boolean => node.imm.offset === 0 && this.uses[node.args[0].args[1].id] > 1;
+    if (isLone && (changes || !loop) && accesses.every(isReady)) return;
+
+    const isNear = least >= -reach.below && most <= reach.above - 8;
+    const anchor = (isLone && changes && this.forSpeed) || !isNear ? least : 0;
+    const anchored = func.symbol(memory, anchor);
+    const steady =
+      changes && this.forSpeed && index.op === 'i32.add' && this.uses[index.id] <= accesses.length
+        ? index.args.findIndex((arg) => nest.isInvariant(loop, arg))
+        : -1;
+    const addressAt = (before: Node): Node => {
+      const b = this.before(before);
+      return steady < 0
+        ? b.op('i32.add', anchored, index)
+        : b.op('i32.add', b.op('i32.add', anchored, index.args[steady]), index.args[1 - steady]);
+    };
+    const shared = accesses.length >= 3 ? addressAt(this.firstCommonPoint(accesses)) : undefined;
+    for (const { node, offset } of accesses) {
+      node.replacement = func.node(node.op, node.type, node.args.with(0, shared ?? addressAt(node)), {
+        ...node.imm,
+        offset: offset - anchor,
+      });
+      node.replacement.position = node.position;
+      this.replaced.set(node, node.replacement);
+    }
+  }
+
+  private before(node: Node): Builder {
+    this.b.nodes = this.inserted.get(node) ?? [];
+    this.inserted.set(node, this.b.nodes);
+    return this.b;
+  }
+
+  /** The latest node that comes before all the accesses. */
+  private firstCommonPoint(accesses: readonly Access[]): Node {
+    const block = accesses.map(({ node }) => node.block as Block).reduce((a, b) => this.nest.dominators.common(a, b));
+    const place = (node: Node): number => this.positions.get(node) ?? 0;
+    return accesses.reduce(
+      (first, { node }) => (node.block === block && place(node) < place(first) ? node : first),
+      block.exit,
+    );
+  }
+
+  finish(): boolean {
+    for (const block of this.func.blocks) {
+      const nodes = block.nodes.flatMap((node) => [
+        ...(this.inserted.get(node) ?? []),
+        this.replaced.get(node) ?? node,
+      ]);
+      block.nodes = [...nodes, ...(this.inserted.get(block.exit) ?? [])];
+    }
+    return this.replaced.size > 0;
+  }
+}

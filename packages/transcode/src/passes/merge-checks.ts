@@ -1,0 +1,123 @@
+/**
+ * Checks of pointers that differ by a constant cover spans of one line. A check is widened to cover those that are
+ * certain to follow it with nothing observable between, and a check inside what is already covered is dropped.
+ * No memory reaches 2 GiB, so everything between two valid spans of one line is valid too.
+ */
+import { type Block, Dominators, type Func, type Node } from '@ingot/ir';
+import type { Pass } from '@ingot/optimize';
+import { Effect } from '@ingot/wasm';
+import { linearize, termsKey } from '../analysis/linear.js';
+import { Builder } from '../builder.js';
+import { simplifier } from './rules.js';
+
+interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+interface Check extends Span {
+  readonly line: string;
+}
+
+type Spans = Map<string, Span>;
+
+/** Constants beyond this are left alone, so that no distance between two spans can wrap. */
+const farthest = 2 ** 28;
+const mostLines = 32;
+
+const hull = (a: Span, b: Span | undefined): Span =>
+  b ? { start: Math.min(a.start, b.start), end: Math.max(a.end, b.end) } : a;
+
+export const mergeChecks: Pass<unknown> = {
+  name: 'merge-checks',
+  run(func) {
+    const checks = new Map<Node, Check>();
+    for (const node of func.blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === 'check_bounds'))) {
+      const form = linearize(node.args[0]);
+      if (Math.abs(form.constant) + node.imm.offset > farthest) continue;
+      checks.set(node, {
+        line: `${node.imm.index} ${termsKey(form)}`,
+        start: form.constant,
+        end: form.constant + node.imm.offset,
+      });
+    }
+    if (checks.size < 2) return false;
+    rewrite(func, checks, anticipate(func, checks));
+    return true;
+  },
+};
+
+/** Whether a trap must not move ahead of it: it may reach the host, never return, trap in another way, or grow a memory. */
+function isBarrier(node: Node): boolean {
+  if (node.op === 'check_bounds' || node.op === 'trap_if') return node.op === 'trap_if' && node.imm.trap !== 'memory';
+  const { call } = node.imm;
+  return (
+    (node.effects & Effect.traps) !== 0 &&
+    (call?.convention !== 'helper' || [...(call.writes ?? [])].some((name) => name.endsWith('.size')))
+  );
+}
+
+/** For each check, the span of its line that will certainly be checked. */
+function anticipate(func: Func, checks: ReadonlyMap<Node, Check>): Map<Node, Span> {
+  const wanted = new Map<Node, Span>();
+  const atEntry: Spans[] = [];
+  for (const block of func.blocks.toReversed()) {
+    const ahead = common(block, atEntry);
+    for (const node of block.nodes.toReversed()) {
+      const check = checks.get(node);
+      if (isBarrier(node)) ahead.clear();
+      if (!check) continue;
+      const span = hull(check, ahead.get(check.line));
+      ahead.delete(check.line);
+      ahead.set(check.line, span);
+      wanted.set(node, span);
+    }
+    atEntry[block.index] = new Map([...ahead].slice(-mostLines));
+  }
+  return wanted;
+}
+
+/** What every way on from a block will check. A back edge promises nothing, so neither does a loop that may never end. */
+function common({ successors, index }: Block, atEntry: readonly Spans[]): Spans {
+  const [first = new Map(), ...others] = successors.map(
+    (to): Spans => (to.index > index ? atEntry[to.index] : new Map()),
+  );
+  const result: Spans = new Map();
+  for (const [line, span] of first) {
+    const all: (Span | undefined)[] = [span, ...others.map((spans) => spans.get(line))];
+    if (all.includes(undefined)) continue;
+    // Joined with the check that it is merged into, each arm covers at least this much.
+    result.set(
+      line,
+      (all as Span[]).reduce((a, b) => ({ start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) })),
+    );
+  }
+  return result;
+}
+
+function rewrite(func: Func, checks: ReadonlyMap<Node, Check>, wanted: ReadonlyMap<Node, Span>): void {
+  const b = new Builder(func, simplifier);
+  const covered = new Map<string, Span | undefined>();
+  new Dominators(func.blocks).walk((block) => {
+    const undo: [string, Span | undefined][] = [];
+    b.nodes = [];
+    for (const node of block.nodes) {
+      const check = checks.get(node);
+      const known = check && covered.get(check.line);
+      if (!check) b.nodes.push(node);
+      if (!check || (known && known.start <= check.start && check.end <= known.end)) continue;
+      const span = wanted.get(node) ?? check;
+      b.position = node.position;
+      b.emit(node.op, 'none', [b.op('i32.add', node.args[0], span.start - check.start)], {
+        ...node.imm,
+        offset: span.end - span.start,
+      });
+      undo.push([check.line, known]);
+      covered.set(check.line, hull(span, known));
+    }
+    block.nodes = b.nodes;
+    return () => {
+      for (const [line, span] of undo.reverse()) covered.set(line, span);
+    };
+  });
+}

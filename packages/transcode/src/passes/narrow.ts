@@ -1,0 +1,99 @@
+/** Acts on ranges: drops checks that cannot fail and operations that change nothing, and records alignment. */
+import { type Func, type Node, volatileRegion } from '@ingot/ir';
+import type { Pass } from '@ingot/optimize';
+import { LoopNest } from '../analysis/induction.js';
+import { constantOf } from '../analysis/linear.js';
+import { alignmentOf, exactly, onlyValue, possibleBits, type Range, sum, view } from '../analysis/range.js';
+import { Ranges } from '../analysis/ranges.js';
+import { fitsSigned } from '../analysis/transfer.js';
+import { Builder } from '../builder.js';
+import type { NativeContext } from './context.js';
+import { simplifier } from './rules.js';
+
+export const narrow: Pass<NativeContext> = {
+  name: 'narrow',
+  run(func, context) {
+    const ranges = new Ranges(new LoopNest(func), context.instance, context.given);
+    const b = new Builder(func, simplifier);
+    const rewritten = new Map<Node, Node[]>();
+    // Nothing is replaced until the walk is over, so that it sees one consistent function.
+    const replacements = new Map<Node, Node>();
+    ranges.walk((node) => {
+      if (node.imm.call)
+        context.onCall(
+          node,
+          node.args.map((arg) => ranges.of(arg, 2)),
+        );
+      b.nodes = [];
+      b.position = node.position;
+      const better = improve(node, (arg) => ranges.of(arg, 3), b, context);
+      if (better === undefined) return;
+      rewritten.set(node, b.nodes);
+      if (better !== 'needless') replacements.set(node, better);
+    });
+    for (const [node, better] of replacements) node.replacement = better;
+    for (const block of func.blocks) block.nodes = block.nodes.flatMap((node) => rewritten.get(node) ?? node);
+    return replaceKnownParams(func, ranges) || rewritten.size > 0;
+  },
+};
+
+function replaceKnownParams(func: Func, ranges: Ranges): boolean {
+  const known = func.params.filter((param) => onlyValue(ranges.of(param)) !== undefined);
+  for (const param of known) param.replacement = func.constant('i32', ranges.of(param).lo);
+  return known.length > 0;
+}
+
+function improve(
+  node: Node,
+  rangeOf: (node: Node) => Range,
+  b: Builder,
+  { instance }: NativeContext,
+): Node | 'needless' | undefined {
+  const { op, args, imm } = node;
+  const value = node.type === 'i32' && !node.isObservable ? onlyValue(rangeOf(node)) : undefined;
+  if (value !== undefined) return b.value(value);
+  const isNatural = (arg: Node): boolean => arg.type === 'i32' && view(rangeOf(arg), true)[0] >= 0;
+  switch (op) {
+    case 'check_bounds':
+      return view(rangeOf(args[0]), false)[1] + imm.offset <= instance.memories[imm.index].least
+        ? 'needless'
+        : undefined;
+    case 'trap_if':
+      return onlyValue(rangeOf(args[0])) === 0 ? 'needless' : undefined;
+    case 'load':
+    case 'store': {
+      const align = Math.min(alignmentOf(sum(rangeOf(args[0]), exactly(imm.offset))), 2);
+      return align === 2 && imm.align < 2 && imm.bytes >= 4 && imm.region !== volatileRegion
+        ? b.emit(op, node.type, args, { ...imm, align })
+        : undefined;
+    }
+    case 'i32.and': {
+      const mask = constantOf(args[1]);
+      return mask !== undefined && (possibleBits(rangeOf(args[0])) & ~mask) === 0 ? args[0] : undefined;
+    }
+    case 'i32.or':
+      // Compilers write the address of a field in an aligned object this way.
+      return args[1].isConstant && (possibleBits(rangeOf(args[0])) & Number(args[1].imm.bits)) === 0
+        ? b.op('i32.add', ...args)
+        : undefined;
+    case 'i32.extend8_s':
+    case 'i32.extend16_s':
+      return fitsSigned(rangeOf(args[0]), op === 'i32.extend8_s' ? 8 : 16) ? args[0] : undefined;
+    case 'i32.quotient_s':
+      return args.every(isNatural) ? b.op('i32.quotient_u', ...args) : undefined;
+    case 'i32.shl':
+    case 'i32.shr_u':
+    case 'i32.shr_s': {
+      const [value, count] = args;
+      return count.isConstant || view(rangeOf(count), false)[1] > 31
+        ? undefined
+        : b.op(
+            op === 'i32.shl' ? 'i32.shift_left' : op === 'i32.shr_u' ? 'i32.shift_right_u' : 'i32.shift_right_s',
+            value,
+            count,
+          );
+    }
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,117 @@
+/**
+ * Runs the target-neutral passes, callers before callees, so that each function starts from what all its callers pass
+ * it: the ranges of its parameters, and of the guests' stack pointers.
+ *
+ * A stack pointer is at its initial value whenever the host enters an instance that is not already running. An export
+ * that relies on this sets it, so that no earlier trap can have left it elsewhere.
+ */
+import type { Observer } from '@ingot/diagnostics';
+import { type Node, tidy } from '@ingot/ir';
+import { runPasses } from '@ingot/optimize';
+import { anything, between, exactly, intersection, type Range, sum, union } from './analysis/range.js';
+import { findStackPointers, type StackPointer } from './analysis/stack-pointers.js';
+import { Builder } from './builder.js';
+import { CallGraph } from './call-graph.js';
+import type { Instance } from './lower/instance.js';
+import type { TranscodeOptions } from './options.js';
+import { isStateAccess } from './passes/forward-state.js';
+import { firstPasses, nativePipeline } from './passes/pipeline.js';
+import { simplifier } from './passes/rules.js';
+import type { NativeFunction, Program } from './program.js';
+import { initSymbol } from './symbols.js';
+
+/** What is known on entry to a function: of its parameters, then of each stack pointer. */
+type Entry = readonly Range[];
+
+export function optimizeProgram(
+  instance: Instance,
+  program: Program,
+  options: TranscodeOptions,
+  observer: Observer,
+): void {
+  for (const { func } of program.functions) runPasses(func, firstPasses, undefined, options);
+  const graph = new CallGraph(program);
+  const stackPointers = findStackPointers(
+    instance,
+    program.functions.flatMap(({ symbol, func }) => (symbol === initSymbol ? [] : [func])),
+  );
+  const outermost = new Set(program.functions.filter((each) => isOutermost(each, program)));
+  const entries = new Map<string, Entry>();
+
+  for (const [done, native] of graph.order.toReversed().entries()) {
+    observer.onProgress?.({ stage: 'transcode', done, total: graph.order.length });
+    const { func, symbol } = native;
+    const entry = graph.hasUnseenCallers(native) ? undefined : entries.get(symbol);
+    const stacks = stackPointers.map(({ initial, alignment }, i) =>
+      outermost.has(native)
+        ? exactly(initial)
+        : intersection(entry?.[func.params.length + i] ?? anything, between(0, 2 ** 32, alignment)),
+    );
+    const stackAt = (node: Node, i: number): Range => {
+      const { distances, alignment } = stackPointers[i];
+      const distance = distances.has(node) ? distances.get(node) : 0;
+      return distance === undefined ? between(0, 2 ** 32, alignment) : sum(stacks[i], exactly(distance));
+    };
+
+    const given = new Map(func.params.map((param, i) => [param, entry?.[i] ?? anything]));
+    for (const node of func.blocks.flatMap(({ nodes }) =>
+      nodes.filter((each) => each.op === 'load' && isStateAccess(each)),
+    )) {
+      const i = stackPointers.findIndex(({ region }) => region === node.imm.region);
+      if (i >= 0) given.set(node, stackAt(node, i));
+    }
+    const direct = func.blocks.flatMap((block) =>
+      block.all.filter(({ imm, args }) => imm.call && args[0].op === 'symbol'),
+    );
+    const operands = new Map<Node, Entry>();
+    // Only the first answer counts: once a loop has been copied, a call stands for only some of its runs.
+    const onCall = (call: Node, ranges: Entry): void => void operands.set(call, operands.get(call) ?? ranges);
+    runPasses(func, nativePipeline, { instance, goal: options.goal, given, onCall }, options);
+
+    for (const call of direct) {
+      const callee = call.args[0].imm.symbol;
+      const passed = [
+        ...(operands.get(call) ?? call.args.map(() => anything)).slice(1),
+        ...stackPointers.map((_, i) => stackAt(call, i)),
+      ];
+      entries.set(callee, entries.get(callee)?.map((range, i) => union(range, passed[i])) ?? passed);
+    }
+  }
+  for (const pointer of stackPointers) settleStores(instance, pointer, graph, outermost);
+}
+
+/** Whether the host can only ever call it while the instance is at rest. */
+function isOutermost({ symbol }: NativeFunction, { manifest }: Program): boolean {
+  const name = manifest.exports.find((entry) => entry.symbol === symbol)?.name;
+  return (
+    name !== undefined && (manifest.imports.length === 0 || name === '_start' || /^wasi:cli\/run@.*#run$/.test(name))
+  );
+}
+
+/** A function need not move a stack pointer that nothing below it reads any more. */
+function settleStores(
+  instance: Instance,
+  { region, initial }: StackPointer,
+  graph: CallGraph,
+  outermost: ReadonlySet<NativeFunction>,
+): void {
+  const isOwn = (node: Node, op: string): boolean => node.op === op && node.imm.region === region;
+  const loadsIn = ({ func }: NativeFunction): Node[] =>
+    func.blocks.flatMap(({ nodes }) => nodes.filter((node) => isOwn(node, 'load')));
+  const leadsToReader = graph.callersOf((native) => loadsIn(native).length > 0 || graph.callsHost(native));
+  for (const native of graph.order) {
+    const { func } = native;
+    if (outermost.has(native) && leadsToReader.has(native)) {
+      const b = new Builder(func, simplifier);
+      instance.write(b, region, initial);
+      func.entry.nodes.unshift(...b.nodes);
+      tidy(func);
+    }
+    const readsOnlyAtStart = loadsIn(native).every(
+      (load) => load === func.entry.nodes.find((node) => node.imm.region === region),
+    );
+    if (native.symbol === initSymbol || leadsToReader.has(native) || graph.callsHost(native) || !readsOnlyAtStart)
+      continue;
+    for (const block of func.blocks) block.nodes = block.nodes.filter((node) => !isOwn(node, 'store'));
+  }
+}
