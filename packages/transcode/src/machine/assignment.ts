@@ -42,6 +42,7 @@ export class Assignment<Op> {
       this.position = starts[block.index];
       this.enter(block, exits);
       entries.push(new Map(this.residents));
+      for (const register of this.residents.values()) block.occupied.add(register);
       const begun = this.plan.webs.begun[block.index].values();
       for (const [i, instruction] of block.instructions.entries()) {
         this.assign(instruction, this.plan.blocks[block.index].steps[i], () => begun.next().value as Web);

@@ -20,6 +20,8 @@ export interface VirtualRegister<Op> {
   readonly file: number;
   /** For a value that has no definition, because this makes it afresh wherever it is needed. It must leave the flags alone. */
   readonly recipe?: Op;
+  /** Whether making it again costs so little that it is not worth keeping beyond its block. */
+  readonly isTrivial?: boolean;
 }
 
 export type Place =
@@ -42,6 +44,8 @@ export interface Constraints {
   readonly clobbers?: 'caller-saved' | 'all';
   /** Whether the encoding is shorter when the result shares the first operand's register. */
   readonly prefersShared?: boolean;
+  /** Whether the encoding is as short with any registers as with the first few. */
+  readonly takesAny?: boolean;
 }
 
 export class Instruction<Op> {
@@ -79,6 +83,8 @@ export interface MachineBlock<Op> {
   readonly instructions: Instruction<Op>[];
   /** Transfers that the allocator put ahead of all the instructions. */
   readonly opening: Transfer[];
+  /** The registers that hold something on entry, as the allocator leaves them. */
+  readonly occupied: Set<number>;
   /** An estimate of how often it runs for each call of the function. */
   readonly frequency: number;
   readonly cold: boolean;

@@ -40,7 +40,10 @@ export interface Problem<Op> {
 }
 
 const never = Number.POSITIVE_INFINITY;
-const mostAttempts = 4;
+const mostAttempts = 5;
+
+/** A value stays resident across a join if most edges have it so. One that is not wanted soon is never reloaded for that. */
+const shareNeeded = (distance: number): number => (distance < farAway ? 0.499 : 0.999);
 
 export function planResidency<Op>(problem: Problem<Op>): BlockPlan[] {
   const barred = problem.func.blocks.map(() => new Set<number>());
@@ -82,7 +85,7 @@ function barLosers<Op>(problem: Problem<Op>, plans: readonly BlockPlan[], barred
   for (const { header } of problem.loops.all) {
     const share = residentShare(problem, header, plans, true);
     for (const value of plans[header.index].entry) {
-      if (share(value) >= 0.5) continue;
+      if (share(value) >= shareNeeded(problem.nextUses.entry[header.index].get(value) ?? 0)) continue;
       barred[header.index].add(value);
       changed = true;
     }
@@ -103,7 +106,7 @@ function chooseEntry<Op>(
   const isHeader = problem.loops.headedBy(block) !== undefined;
   const wanted = [...live].filter(([value, distance]) => {
     if (isHeader) return !barred.has(value) && (distance < farAway || share(value) >= 0.5);
-    return share(value) > (problem.func.values[value].recipe ? 0.99 : 0.49);
+    return share(value) >= shareNeeded(problem.func.values[value].recipe ? farAway : distance);
   });
   wanted.sort((a, b) => evictionRank(problem, ...a) - evictionRank(problem, ...b));
   return wanted.slice(0, problem.file.forTemporaries.length).map(([value]) => value);

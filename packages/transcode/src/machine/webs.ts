@@ -83,11 +83,12 @@ export function buildWebs<Op>({ func, fileNumber }: Problem<Op>, plans: readonly
     for (const [i, { uses, defs, constraints }] of instructions.entries()) {
       const at = starts[index] + i * Phase.count;
       const step = plans[index].steps[i];
+      const weight = constraints.takesAny || constraints.fixedUses ? 0.1 : 1;
       for (const value of step.evicted) end(value, at + Phase.read);
       for (const value of step.reloaded) begun.push(begin(value, at + Phase.read));
       const operands = uses.map((value) => open.get(value));
       for (const [k, web] of operands.entries()) {
-        if (web) web.weight += 1;
+        if (web) web.weight += weight;
         if (constraints.fixedUses) web?.wish(constraints.fixedUses[k], frequency);
       }
       for (const value of step.released) end(value, at + Phase.clobber);
@@ -98,7 +99,7 @@ export function buildWebs<Op>({ func, fileNumber }: Problem<Op>, plans: readonly
         const web = begin(value, at + Phase.write);
         const source = k < (constraints.tied ?? 0) ? operands[uses.length - (constraints.tied ?? 0) + k] : undefined;
         begun.push(web);
-        web.weight += 1;
+        web.weight += weight;
         if (source) webs.affinities.push({ a: web, b: source, weight: frequency });
         if (constraints.fixedDefs) web.wish(constraints.fixedDefs[k], frequency);
         if (constraints.prefersShared && operands[0]) web.friends.push(operands[0]);

@@ -22,14 +22,17 @@ interface Family {
   readonly accesses: Access[];
 }
 
+const shortAccessesPerAnchor = 4;
 /** How far a load can reach from its base register. */
+
 const reach = { below: 255, above: 4095 };
 
 export const addresses: Pass<NativeContext> = {
   name: 'addresses',
   run(func, context) {
-    const rewriter = new AddressRewriter(func, context);
-    for (const family of findFamilies(func, context)) for (const cluster of clusters(family)) rewriter.rewrite(cluster);
+    const families = findFamilies(func, context);
+    const rewriter = new AddressRewriter(func, context, families);
+    for (const family of families) for (const cluster of clusters(family)) rewriter.rewrite(cluster);
     return rewriter.finish();
   },
 };
@@ -37,10 +40,10 @@ export const addresses: Pass<NativeContext> = {
 function findFamilies(func: Func, { instance }: NativeContext): Family[] {
   const families = new Map<string, Family>();
   for (const node of func.blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === 'load' || op === 'store'))) {
-    const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [];
+    const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [node.args[0], func.constant('i32', 0)];
     if (base?.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
-    const added = pointer.op === 'i32.add' ? constantOf(pointer.args[1]) : undefined;
-    const index = added === undefined ? pointer : pointer.args[0];
+    const added = constantOf(pointer.op === 'i32.add' ? pointer.args[1] : pointer);
+    const index = added === undefined ? pointer : (pointer.args[0] ?? func.constant('i32', 0));
     const key = `${base.imm.symbol} ${index.id} ${node.block?.cold}`;
     if (!families.has(key)) families.set(key, { memory: base.imm.symbol, index, accesses: [] });
     families.get(key)?.accesses.push({ node, offset: (base.imm.offset + (added ?? 0) + node.imm.offset) | 0 });
@@ -61,6 +64,7 @@ function clusters(family: Family): Family[] {
 class AddressRewriter {
   private readonly func: Func;
   private readonly forSpeed: boolean;
+  private readonly needsBase: boolean;
   private readonly nest: LoopNest;
   private readonly uses: Uint32Array;
   private readonly positions = new Map<Node, number>();
@@ -69,11 +73,16 @@ class AddressRewriter {
   private readonly replaced = new Map<Node, Node>();
   private readonly b: Builder;
 
-  constructor(func: Func, { goal }: NativeContext) {
+  constructor(func: Func, { goal, instance }: NativeContext, families: readonly Family[]) {
+    this.needsBase = families.some(({ index }) => !index.isConstant);
     this.func = func;
     this.forSpeed = goal === 'speed';
     this.nest = new LoopNest(func);
     this.uses = countUses(func);
+    // For speed, a check against a constant need not compute its pointer.
+    for (const { op, args, imm } of this.forSpeed ? func.blocks.flatMap(({ nodes }) => nodes) : []) {
+      if (op === 'check_bounds' && instance.memories[imm.index].isFixed) this.uses[args[0].id]--;
+    }
     this.b = new Builder(func, simplifier);
     for (const block of func.blocks) for (const node of block.all) this.positions.set(node, this.positions.size);
   }
@@ -89,10 +98,10 @@ class AddressRewriter {
       accesses.every(({ node }) => node.imm.bytes <= 4 && node.type !== 'f32' && node.args[1]?.type !== 'f32');
     // A pointer that is needed anyway, as for a check, can serve as the index register as it is.
     const isReady = ({ node }: Access): boolean => node.imm.offset === 0 && this.uses[node.args[0].args[1].id] > 1;
-    if (isLone && (changes || !loop) && accesses.every(isReady)) return;
+    if (isLone && !index.isConstant && (changes || !loop) && accesses.every(isReady)) return;
 
     const isNear = least >= -reach.below && most <= reach.above - 8;
-    const anchor = (isLone && changes && this.forSpeed) || !isNear ? least : 0;
+    const anchor = (isLone && changes && this.forSpeed) || !isNear ? least : (this.shortAnchor(index, accesses) ?? 0);
     const anchored = func.symbol(memory, anchor);
     const steady =
       changes && this.forSpeed && index.op === 'i32.add' && this.uses[index.id] <= accesses.length
@@ -100,6 +109,7 @@ class AddressRewriter {
         : -1;
     const addressAt = (before: Node): Node => {
       const b = this.before(before);
+      if (index.isConstant) return anchored;
       return steady < 0
         ? b.op('i32.add', anchored, index)
         : b.op('i32.add', b.op('i32.add', anchored, index.args[steady]), index.args[1 - steady]);
@@ -113,6 +123,20 @@ class AddressRewriter {
       node.replacement.position = node.position;
       this.replaced.set(node, node.replacement);
     }
+  }
+
+  /** A base near the accesses gives them short encodings, which may be worth the constant that it takes. */
+  private shortAnchor(index: Node, accesses: readonly Access[]): number | undefined {
+    const isShortFrom =
+      (anchor: number) =>
+      ({ node, offset }: Access): boolean =>
+        offset >= anchor &&
+        (offset - anchor) % node.imm.bytes === 0 &&
+        offset - anchor < 32 * Math.min(node.imm.bytes, 4);
+    const anchor = accesses[0].offset & ~3;
+    const gained = accesses.filter(isShortFrom(anchor)).length - accesses.filter(isShortFrom(0)).length;
+    const isFree = index.isConstant && !this.needsBase;
+    return isFree || (!this.forSpeed && gained >= shortAccessesPerAnchor) ? anchor : undefined;
   }
 
   private before(node: Node): Builder {

@@ -35,7 +35,7 @@ function mayGain({ blocks, header, children }: Loop<Block>): boolean {
     0,
   );
   return (
-    hasWork && !header.cold && calls * 40 <= size && size <= (children.length > 0 ? largest.nest : largest.innermost)
+    hasWork && !header.cold && calls * 16 <= size && size <= (children.length > 0 ? largest.nest : largest.innermost)
   );
 }
 

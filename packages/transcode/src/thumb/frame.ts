@@ -31,6 +31,7 @@ export class Frame {
       ]),
     );
     const calls = instructions.some(({ constraints }) => constraints.clobbers);
+    const leavesByJump = instructions.some(({ op }) => op.name === 'tail_call');
     const savesAll = instructions.some(({ op }) => op.name === 'guard');
     const core = [...written].reduce(
       (mask, register) => (register < registersPerFile ? mask | (1 << register) : mask),
@@ -49,9 +50,7 @@ export class Frame {
       const filler =
         locals > 0
           ? undefined
-          : [4, 5, 6, 7, 8, 9, 10, 11].find(
-              (register) => !(saved & (1 << register)) && (register < 8 || saved & 0xf00),
-            );
+          : [...(leavesByJump ? [] : [3]), 4, 5, 6, 7].find((register) => !(saved & (1 << register)));
       if (filler === undefined) locals += 4;
       else saved |= 1 << filler;
     }

@@ -154,3 +154,28 @@ export function floatImmediate(high: number, low: number | undefined): number | 
     !low && (high & (2 ** fractionShift - 1)) === 0 && (exponent === 2 ** repeated || exponent === 2 ** repeated - 1);
   return fits ? ((high >>> 24) & 0x80) | ((high >>> fractionShift) & 0x7f) : undefined;
 }
+
+const shortWithLowRegisters =
+  /^(add|sub|and|bic|orr|eor|adc|sbc|mvn|tst|cmp|mov|lsl|lsr|asr|mul|[su]xt[bh]|ldr.*|str.*|choose|constant)$/;
+
+/** A guess at whether it has a 16-bit form that takes only r0 to r7. */
+export function gainsFromLowRegisters({ name, imm, shift, mode }: Operation): boolean {
+  if (!shortWithLowRegisters.test(name) || (shift && name !== 'mov') || mode === 'post') return false;
+  if (imm === undefined) return name !== 'cmp';
+  return (
+    imm >= 0 &&
+    imm <
+      (/^(add|sub|cmp|mov|choose|constant)/.test(name)
+        ? 256
+        : /^(ldr|str)$/.test(name)
+          ? 128
+          : /^(ldr|str)[bh]$/.test(name)
+            ? 32
+            : 0)
+  );
+}
+
+const comparisons = new Set(['cmp', 'cmn', 'tst', 'teq', 'vmrs']);
+export const writesFlags = ({ name, setsFlags }: Asm): boolean => setsFlags === true || comparisons.has(name);
+export const readsFlags = ({ name, condition }: Asm): boolean =>
+  condition !== undefined || name === 'adc' || name === 'sbc';

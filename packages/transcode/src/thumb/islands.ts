@@ -4,8 +4,8 @@
  */
 import type { TrapKind } from '@ingot/wasm';
 import { trapSymbol } from '../symbols.js';
-import { type Item, isBarrier, Label, type Word } from './items.js';
-import { flagLiveness } from './peephole.js';
+import { flagLiveness, type Item, isBarrier, Label, type Word } from './items.js';
+
 import {
   branchPiece,
   callPiece,

@@ -1,6 +1,6 @@
 /** A function's code in its final order, with registers chosen but before sizes and distances are known. */
 import type { TrapKind } from '@ingot/wasm';
-import type { Asm, Condition } from './instructions.js';
+import { type Asm, type Condition, readsFlags, writesFlags } from './instructions.js';
 
 export class Label {
   offset = 0;
@@ -49,4 +49,18 @@ export function isBarrier(item: Item): boolean {
     default:
       return item.kind === 'table';
   }
+}
+
+/** For each item, whether something after it reads the flags as it leaves them. */
+export function flagLiveness(items: readonly Item[]): boolean[] {
+  const liveAfter: boolean[] = new Array(items.length);
+  for (let i = items.length - 1, live = false; i >= 0; i--) {
+    const item = items[i];
+    liveAfter[i] = live;
+    if (item.kind === 'code') live = readsFlags(item.asm) || (live && !writesFlags(item.asm));
+    else if (item.kind === 'branch') live = item.condition !== undefined && item.tests === undefined;
+    else if (item.kind === 'sequence') live = readsFlags(item.asms[0]);
+    else live &&= item.kind === 'literal';
+  }
+  return liveAfter;
 }

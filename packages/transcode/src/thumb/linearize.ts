@@ -1,6 +1,5 @@
 /** Turns allocated code into a flat list of real instructions: transfers, pseudo-operations and the frame are spelt out. */
 import { required } from '@ingot/diagnostics';
-import type { TrapKind } from '@ingot/wasm';
 import { type Instruction, type MachineBlock, registersPerFile, type Transfer } from '../machine/code.js';
 import { layOutBlocks } from '../machine/layout.js';
 import type { Fpu } from '../options.js';
@@ -10,6 +9,7 @@ import type { Frame } from './frame.js';
 import { asm, type Condition, type Mnemonic, type Operation, opposite } from './instructions.js';
 import { code, type Item, Label } from './items.js';
 import { ip, pc, singlesPerRegister, sp } from './registers.js';
+import { screen } from './screening.js';
 import type { Selected } from './select/select.js';
 import { expandSwitch } from './switches.js';
 
@@ -69,27 +69,6 @@ class Linearizer {
     return items;
   }
 
-  /** Compares with the limit's leading eight bits. The few values above those go out of line to meet the limit itself. */
-  private screen(register: number, limit: number, trap: TrapKind): Item[] {
-    const [exact, back] = [new Label(), new Label()];
-    const scratch = register === 0 ? 1 : 0;
-    this.outOfLine.push(
-      { kind: 'label', label: exact },
-      code(asm('push', [], [], { imm: 1 << scratch })),
-      loadConstant(scratch, limit),
-      code(asm('cmp', [], [register, scratch])),
-      code(asm('pop', [], [], { imm: 1 << scratch })),
-      { kind: 'branch', target: trap, condition: 'hi' },
-      { kind: 'branch', target: back },
-    );
-    const imm = limit & (-1 << (24 - Math.clz32(limit)));
-    return [
-      code(asm('cmp', [], [register], { imm })),
-      { kind: 'branch', target: exact, condition: 'hi' },
-      { kind: 'label', label: back },
-    ];
-  }
-
   /** The number that the encoder knows a register by. */
   private number(register: number): number {
     return register < registersPerFile ? register : (register - registersPerFile) * singlesPerRegister(this.fpu);
@@ -131,7 +110,7 @@ class Linearizer {
       case 'stack_arg':
         return this.frame.access('str', uses[0], imm);
       case 'constant':
-        return [moveIf(imm, condition)];
+        return [condition ? moveIf(imm, condition) : loadConstant(defs[0], imm)];
       case 'choose':
         return [moveIf(imm, condition), moveIf(imm2, condition && opposite(condition))];
       case 'set_high_single':
@@ -150,7 +129,7 @@ class Linearizer {
       case 'trap_if':
         return [{ kind: 'branch', target: trap, condition }];
       case 'trap_above':
-        return this.screen(uses[0], imm, trap);
+        return screen(uses[0], op, this.outOfLine);
       case 'trap':
         return [{ kind: 'call', symbol: trapSymbol(trap), links: true, returns: false }];
       case 'guard':

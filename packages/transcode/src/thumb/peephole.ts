@@ -1,7 +1,10 @@
 /** Improvements that need the final registers and order. Flags are never live at a label or across a call. */
-import { type Asm, asm, type Condition, isImmediate, opposite } from './instructions.js';
-import { type Branch, code, type Item, isBarrier, type Label } from './items.js';
+
+import type { Goal } from '@ingot/optimize';
+import { type Asm, asm, type Condition, isImmediate, opposite, readsFlags, writesFlags } from './instructions.js';
+import { type Branch, code, flagLiveness, type Item, isBarrier, type Label } from './items.js';
 import { sp } from './registers.js';
+import { shareTails } from './tails.js';
 
 const flagSetters = new Set([
   'and',
@@ -21,31 +24,52 @@ const flagSetters = new Set([
   'asr',
   'ror',
 ]);
-const comparisons = new Set(['cmp', 'cmn', 'tst', 'teq', 'vmrs']);
+
 /** A comparison with zero, as a test of the N and Z flags that any arithmetic leaves. */
 const zeroTests: Partial<Record<Condition, Condition>> = { eq: 'eq', ne: 'ne', lt: 'mi', ge: 'pl' };
 const flagSearchDistance = 6;
 
-export const writesFlags = ({ name, setsFlags }: Asm): boolean => setsFlags === true || comparisons.has(name);
-export const readsFlags = ({ name, condition }: Asm): boolean =>
-  condition !== undefined || name === 'adc' || name === 'sbc';
-
-/** For each item, whether something after it reads the flags as it leaves them. */
-export function flagLiveness(items: readonly Item[]): boolean[] {
-  const liveAfter: boolean[] = new Array(items.length);
-  for (let i = items.length - 1, live = false; i >= 0; i--) {
-    const item = items[i];
-    liveAfter[i] = live;
-    if (item.kind === 'code') live = readsFlags(item.asm) || (live && !writesFlags(item.asm));
-    else if (item.kind === 'branch') live = item.condition !== undefined && item.tests === undefined;
-    else if (item.kind === 'sequence') live = readsFlags(item.asms[0]);
-    else live &&= item.kind === 'literal';
-  }
-  return liveAfter;
+export function improve(items: readonly Item[], goal: Goal): Item[] {
+  const ordered = goal === 'size' ? straighten(shareTails(straighten(items))) : copyReturns(straighten(items));
+  return groupConditionals(foldZeroTests(dropRepeatedComparisons(pairAccesses(dropUnusedLabels(ordered)))));
 }
 
-export function improve(items: readonly Item[]): Item[] {
-  return groupConditionals(foldZeroTests(pairAccesses(copyReturns(straighten(items)))));
+function dropUnusedLabels(items: readonly Item[]): Item[] {
+  const targets = new Set(
+    items.flatMap((item): readonly unknown[] =>
+      item.kind === 'branch' ? [item.target] : item.kind === 'table' ? item.targets : [],
+    ),
+  );
+  return items.filter((item) => item.kind !== 'label' || targets.has(item.label));
+}
+
+function dropRepeatedComparisons(items: readonly Item[]): Item[] {
+  let standing: { asm: Asm; plainSince: number } | undefined;
+  return items.filter((item) => {
+    if (item.kind === 'code' && item.asm.name === 'cmp' && !item.asm.condition) {
+      const { uses, imm, shift } = item.asm;
+      const earlier = standing?.asm;
+      if (earlier && earlier.imm === imm && `${earlier.uses}` === `${uses}` && !earlier.shift && !shift) return false;
+      standing = { asm: item.asm, plainSince: 0 };
+    } else if (standing && item.kind === 'code') {
+      // Each unconditional instruction in between loses its short encoding.
+      if (!item.asm.condition) standing.plainSince++;
+      if (
+        standing.plainSince > 1 ||
+        endsStraightLine(item.asm) ||
+        item.asm.defs.some((register) => standing?.asm.uses.includes(register))
+      )
+        standing = undefined;
+    } else if (item.kind !== 'branch') {
+      standing = undefined;
+    }
+    return true;
+  });
+}
+
+/** Whether it changes the flags, or registers that it does not name. */
+function endsStraightLine(given: Asm): boolean {
+  return writesFlags(given) || given.name === 'blx' || given.name === 'bkpt' || given.name === 'pop';
 }
 
 /** Drops a branch to the next item, and turns a branch over a branch into one. */
@@ -128,7 +152,7 @@ function foldZeroTests(given: readonly Item[]): Item[] {
     if (item.kind !== 'code' || item.asm.name !== 'cmp' || item.asm.imm !== 0 || item.asm.condition) continue;
     const [register] = item.asm.uses;
     const readers: number[] = [];
-    for (let k = i; live[k]; k++) if (conditionOf(given[k + 1])) readers.push(k + 1);
+    for (let k = i; live[k]; k++) if (usesFlags(given[k + 1])) readers.push(k + 1);
     const tests = readers.map((k) => zeroTests[conditionOf(given[k]) as Condition]);
     const isPlain = (reader: Item): boolean => reader.kind !== 'code' || !writesFlags(reader.asm);
     if (readers.length === 0 || tests.includes(undefined) || !readers.every((k) => isPlain(given[k]))) continue;
@@ -146,6 +170,10 @@ function foldZeroTests(given: readonly Item[]): Item[] {
     if (maker || canTest) items[i] = undefined;
   }
   return items.filter((item) => item !== undefined);
+}
+
+function usesFlags(item: Item): boolean {
+  return item.kind === 'code' ? readsFlags(item.asm) : conditionOf(item) !== undefined;
 }
 
 function conditionOf(item: Item): Condition | undefined {
@@ -172,7 +200,7 @@ function findMaker(
     const { name, defs, imm } = item.asm;
     if (defs.includes(register) && (name[0] !== 'v' || name === 'vmov_to_core'))
       return flagSetters.has(name) && isImmediate(imm ?? 0) ? { at, asm: item.asm } : undefined;
-    if (writesFlags(item.asm) || name === 'blx' || name === 'bkpt' || name === 'pop') return undefined;
+    if (endsStraightLine(item.asm)) return undefined;
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import type { Node } from '@ingot/ir';
-import type { Machine } from '../options.js';
-import type { NativeFunction } from '../program.js';
+
+import type { NativeFunction, TargetSettings } from '../program.js';
 import { passingOf } from './abi.js';
 
 /**
@@ -9,9 +9,12 @@ import { passingOf } from './abi.js';
  */
 export function makeTailCalls(
   { func, convention }: NativeFunction,
-  machine: Machine,
+  { machine, goal }: TargetSettings,
   checksStack: (symbol: string) => boolean,
 ): void {
+  // Each would need an epilogue of its own, unless the function then needs none.
+  const calls = func.blocks.flatMap(({ nodes }) => nodes.filter(({ imm }) => imm.call));
+  if (goal === 'size' && calls.length > 1) return;
   const own = JSON.stringify(passingOf({ signature: func.type, convention }, machine).results);
   for (const block of func.blocks) {
     const at = block.nodes.findLastIndex(({ op }) => op !== 'project');

@@ -5,6 +5,7 @@ import { branches, deadCode, foldWith, numberValues, type Pass, runPasses } from
 import { CallGraph } from '../call-graph.js';
 import { allocateRegisters } from '../machine/allocate.js';
 import { manifestVersion } from '../manifest.js';
+import { reuseZero } from '../passes/reuse-zero.js';
 import { nativeRules } from '../passes/rules.js';
 import { schedule } from '../passes/schedule.js';
 import { splitConditions } from '../passes/split-conditions.js';
@@ -17,6 +18,7 @@ import { linearize } from './linearize.js';
 import { writeObject } from './object.js';
 import { improve } from './peephole.js';
 import { registerFiles } from './registers.js';
+import { screeningBytes } from './screening.js';
 import { select } from './select/select.js';
 import { longestCompactTable } from './switches.js';
 import { makeTailCalls } from './tail-calls.js';
@@ -29,11 +31,9 @@ const wordPipeline: readonly Pass<TargetSettings>[] = [
   deadCode,
   splitConditions,
   deadCode,
+  reuseZero,
   schedule,
 ];
-
-/** What the exact half of a screened check pushes for a moment. */
-const screeningBytes = 4;
 
 export const thumb: Target = { passNames: wordPipeline.map(({ name }) => name), resolveMachine, compile };
 
@@ -78,7 +78,7 @@ function compileFunction(
   legalize(func, convention, machine);
   runPasses(func, wordPipeline, settings, settings);
   verifyFunction(func);
-  makeTailCalls(native, machine, checksStack);
+  makeTailCalls(native, settings, checksStack);
 
   for (
     let reserveLink = func.blocks.some(({ exit }) => exit.imm.cases.length > longestCompactTable);
@@ -88,13 +88,13 @@ function compileFunction(
     const selected = select(native, settings, isCalledOften);
     const frame = new Frame(
       selected,
-      allocateRegisters(selected, registerFiles(machine.fpu, reserveLink)),
+      allocateRegisters(selected, registerFiles(machine.fpu, reserveLink), settings.goal),
       machine.fpu,
       reserveLink,
     );
     if (frame.needsScratch && !reserveLink) continue;
     return {
-      ...assemble(improve(linearize(selected, frame, machine.fpu, checksStack(symbol)))),
+      ...assemble(improve(linearize(selected, frame, machine.fpu, checksStack(symbol)), settings.goal)),
       frameSize: frame.size + screeningBytes,
     };
   }

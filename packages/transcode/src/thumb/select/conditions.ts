@@ -3,7 +3,7 @@ import type { Node } from '@ingot/ir';
 import { constantOf } from '../../analysis/linear.js';
 import { type Condition, type DataOperation, isImmediate, opposite } from '../instructions.js';
 import { File } from '../registers.js';
-import { arranged, flexibility, flexible } from './operands.js';
+import { arranged, constantShift, flexibility, flexible } from './operands.js';
 import { fileOf, type Selection } from './selection.js';
 
 const integerTests: Readonly<Record<string, Condition | undefined>> = {
@@ -126,12 +126,31 @@ function test(s: Selection, node: Node): Condition {
   return op === 'pair.lt_u' ? 'lo' : 'lt';
 }
 
-/** A limit that no immediate can hold would take a register. In hot code, one just below it screens for the exact test. */
+/** In hot code, a pointer's check need neither compute the pointer nor hold the limit in a register. */
 export function selectTrap(s: Selection, { args: [condition], imm: { trap } }: Node): void {
-  const limit = condition.op === 'i32.gt_u' ? (constantOf(condition.args[1]) ?? 0) : 0;
-  if (s.isHot && limit > 0 && !isImmediate(limit) && !isImmediate(limit + 1))
-    s.emit({ name: 'trap_above', imm: limit, trap }, [], [s.register(condition.args[0])]);
-  else s.emit({ name: 'trap_if', condition: testNonZero(s, condition), trap }, [], []);
+  const limit = s.isHot && condition.op === 'i32.gt_u' ? (constantOf(condition.args[1]) ?? 0) : 0;
+  const [pointer] = condition.args;
+  const offset = limit > 0 && pointer.op === 'i32.add' && !s.isWanted(pointer) ? (constantOf(pointer.args[1]) ?? 0) : 0;
+  const added = offset > 0 && offset < limit && !startsBelowZero(pointer.args[0]) ? offset : 0;
+  const scaled = added > 0 ? pointer.args[0] : pointer;
+  const shift =
+    limit > 0 && scaled.op === 'i32.shl' && !s.isWanted(scaled) && !startsBelowZero(scaled.args[0])
+      ? constantShift(scaled)
+      : undefined;
+  if (limit > 0 && (added > 0 || shift || !(isImmediate(limit) || isImmediate(limit + 1)))) {
+    s.emit(
+      { name: 'trap_above', imm: limit, imm2: added, shift, trap },
+      [],
+      [s.register(shift ? scaled.args[0] : scaled)],
+    );
+  } else {
+    s.emit({ name: 'trap_if', condition: testNonZero(s, condition), trap }, [], []);
+  }
+}
+
+/** Compilers like to count up to zero, and such an index would always go the slow way. */
+function startsBelowZero({ op, args }: Node): boolean {
+  return op === 'i32.sub' || (op === 'phi' && args.some((arg) => (constantOf(arg) ?? 0) < 0));
 }
 
 export function selectTestValue(s: Selection, node: Node): void {
@@ -182,11 +201,12 @@ export function selectChoice(s: Selection, node: Node): void {
           : 0;
   const swapped = merit(second) > merit(first);
   const [moved, kept] = swapped ? [second, first] : [first, second];
+  const replaced = s.scratchCopy(kept);
   const holds = testNonZero(s, chooser);
   const condition = swapped ? opposite(holds) : holds;
 
   if (fileOf(node) === File.float) {
-    s.emit({ name: 'vmov', condition, double: node.type === 'f64' }, result, [s.register(moved), s.register(kept)], {
+    s.emit({ name: 'vmov', condition, double: node.type === 'f64' }, result, [s.register(moved), replaced], {
       tied: 1,
     });
   } else if (isOneInstruction(moved)) {
@@ -197,13 +217,13 @@ export function selectChoice(s: Selection, node: Node): void {
     s.emit(
       { name: negated ? 'sub' : (conditionalOperations[moved.op] as DataOperation), condition, ...operand },
       result,
-      [s.register(left), ...uses, s.register(kept)],
+      [s.register(left), ...uses, replaced],
       { tied: 1 },
     );
   } else if (isMovable(constantOf(moved))) {
-    s.emit({ name: 'constant', condition, imm: constantOf(moved) }, result, [s.register(kept)], { tied: 1 });
+    s.emit({ name: 'constant', condition, imm: constantOf(moved) }, result, [replaced], { tied: 1 });
   } else {
     const { uses, ...operand } = flexible(s, moved);
-    s.emit({ name: 'mov', condition, ...operand }, result, [...uses, s.register(kept)], { tied: 1 });
+    s.emit({ name: 'mov', condition, ...operand }, result, [...uses, replaced], { tied: 1 });
   }
 }

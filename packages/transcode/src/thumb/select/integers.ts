@@ -165,7 +165,7 @@ const addPairs: Rule = (s, node) => {
     s.emit(
       { name: product.op === 'pair.mul_s' ? 'smlal' : 'umlal' },
       results(s, node),
-      [...product.args, ...sum].map((arg) => s.register(arg)),
+      [...product.args.map((arg) => s.register(arg)), ...sum.map((arg) => s.scratchCopy(arg))],
       { tied: 2 },
     );
     return;

@@ -22,6 +22,7 @@ const floatReach: Reach = { least: -1020, end: 1024, step: 4 };
 
 function addressing(s: Selection, address: Node, offset: number, reach: Reach): Addressing {
   const reaches = (value: number): boolean => value >= reach.least && value < reach.end && value % reach.step === 0;
+  if (address.op === 'symbol' && reaches(offset)) return { uses: [s.register(address)], imm: offset };
   if (address.op === 'symbol' || address.isConstant) {
     // Nearby addresses share an anchor, and so a register.
     const total = ((constantOf(address) ?? address.imm.offset) + offset) | 0;

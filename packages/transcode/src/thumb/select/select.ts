@@ -58,6 +58,7 @@ export function select(
       successors: [],
       instructions: [],
       opening: [],
+      occupied: new Set(),
     }),
   );
   for (const block of func.blocks.toReversed()) {

@@ -6,7 +6,7 @@ import { type Block, countUses, type Func, type Loops, type Node } from '@ingot/
 import type { Goal } from '@ingot/optimize';
 import { type Constraints, Instruction, type VirtualRegister } from '../../machine/code.js';
 import type { Machine } from '../../options.js';
-import type { Operation } from '../instructions.js';
+import { gainsFromLowRegisters, type Operation } from '../instructions.js';
 import { File } from '../registers.js';
 
 /** Emits the code for one node. */
@@ -43,7 +43,8 @@ export class Selection {
   }
 
   temporary(file: number = File.core, recipe?: Operation): number {
-    return this.values.push({ file, recipe }) - 1;
+    const isSmall = recipe?.name === 'constant' && !recipe.symbol && (recipe.imm ?? 0) >>> 8 === 0;
+    return this.values.push({ file, recipe, isTrivial: isSmall && this.goal === 'size' }) - 1;
   }
 
   /** Gives a node a register made from a recipe, rather than by code of its own. */
@@ -95,7 +96,14 @@ export class Selection {
   }
 
   emit(op: Operation, defs: readonly number[], uses: readonly number[], constraints?: Constraints): void {
-    this.code.push(new Instruction(op, defs, uses, constraints));
+    this.code.push(new Instruction(op, defs, uses, { ...constraints, takesAny: !gainsFromLowRegisters(op) }));
+  }
+
+  /** The register for an operand that its instruction overwrites. A constant is made for the purpose, rather than copied. */
+  scratchCopy(node: Node): number {
+    return node.op === 'i32.const'
+      ? this.compute({ name: 'constant', imm: Number(node.imm.bits) | 0 }, [])
+      : this.register(node);
   }
 
   /** Emits an instruction whose result is a new register. */

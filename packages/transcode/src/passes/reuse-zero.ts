@@ -1,0 +1,28 @@
+import type { Block, Node } from '@ingot/ir';
+import type { Pass } from '@ingot/optimize';
+import { constantOf } from '../analysis/linear.js';
+
+/** Where a branch has just found a value to be zero, a phi takes that value rather than the constant, and may then need no move. */
+export const reuseZero: Pass<unknown> = {
+  name: 'reuse-zero',
+  run(func) {
+    let changed = false;
+    for (const block of func.blocks) {
+      for (const [edge, from] of block.phis.length > 0 ? block.predecessors.entries() : []) {
+        const zero = foundZero(from, block);
+        const phi = zero && block.phis.find(({ args }) => constantOf(args[edge]) === 0);
+        if (phi) phi.args[edge] = zero;
+        changed ||= phi !== undefined;
+      }
+    }
+    return changed;
+  },
+};
+
+/** A computed condition is left out, since it may never need a register. */
+function foundZero({ exit, successors }: Block, to: Block): Node | undefined {
+  const [tested] = exit.args;
+  return exit.op === 'branch' && to === successors[1] && ['load', 'phi', 'param', 'native_call'].includes(tested.op)
+    ? tested
+    : undefined;
+}
