@@ -4,7 +4,7 @@ import type { Goal } from '@ingot/optimize';
 import { type Asm, asm, type Condition, isImmediate, opposite, readsFlags, writesFlags } from './instructions.js';
 import { type Branch, code, flagLiveness, type Item, isBarrier, type Label } from './items.js';
 import { sp } from './registers.js';
-import { shareTails } from './tails.js';
+import { shareTails, shortenChains } from './tails.js';
 
 const flagSetters = new Set([
   'and',
@@ -30,17 +30,27 @@ const zeroTests: Partial<Record<Condition, Condition>> = { eq: 'eq', ne: 'ne', l
 const flagSearchDistance = 6;
 
 export function improve(items: readonly Item[], goal: Goal): Item[] {
-  const ordered = goal === 'size' ? straighten(shareTails(straighten(items))) : copyReturns(straighten(items));
-  return groupConditionals(foldZeroTests(dropRepeatedComparisons(pairAccesses(dropUnusedLabels(ordered)))));
+  const ordered =
+    goal === 'size' ? straighten(shortenChains(shareTails(straighten(items)))) : copyReturns(straighten(items));
+  return [dropUnreached, straighten, pairAccesses, dropRepeatedComparisons, foldZeroTests, groupConditionals].reduce(
+    (code, step) => step(code),
+    ordered,
+  );
 }
 
-function dropUnusedLabels(items: readonly Item[]): Item[] {
+/** Drops the labels that nothing jumps to, and any code that only they led to. */
+function dropUnreached(items: readonly Item[]): Item[] {
   const targets = new Set(
     items.flatMap((item): readonly unknown[] =>
       item.kind === 'branch' ? [item.target] : item.kind === 'table' ? item.targets : [],
     ),
   );
-  return items.filter((item) => item.kind !== 'label' || targets.has(item.label));
+  let isReached = true;
+  return items.filter((item) => {
+    const kept = item.kind === 'label' ? targets.has(item.label) : isReached;
+    if (kept) isReached = !isBarrier(item);
+    return kept;
+  });
 }
 
 function dropRepeatedComparisons(items: readonly Item[]): Item[] {

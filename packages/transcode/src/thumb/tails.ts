@@ -1,4 +1,4 @@
-import { flagLiveness, type Item, isBarrier, Label } from './items.js';
+import { type Branch, flagLiveness, type Item, isBarrier, Label } from './items.js';
 
 /** A jump takes two bytes if it is near, and four if not. */
 const leastBytes = 4;
@@ -58,4 +58,17 @@ export function shareTails(items: readonly Item[]): Item[] {
     i = jump?.end ?? i + 1;
   }
   return result;
+}
+
+/** A branch to a jump goes where that jump goes. */
+export function shortenChains(items: readonly Item[]): Item[] {
+  const onward = new Map<unknown, Branch['target']>();
+  for (let i = items.length - 1, next: Item | undefined; i >= 0; i--) {
+    const item = items[i];
+    if (item.kind !== 'label') next = item;
+    else if (next?.kind === 'branch' && !next.condition) onward.set(item.label, onward.get(next.target) ?? next.target);
+  }
+  return items.map((item) =>
+    item.kind === 'branch' ? { ...item, target: onward.get(item.target) ?? item.target } : item,
+  );
 }
