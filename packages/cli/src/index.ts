@@ -5,5 +5,6 @@ export { type BuildOptions, type BuildResult, build } from './api/build.js';
 export { type FuseOptions, fuse } from './api/fuse.js';
 export { type LinkOptions, link } from './api/link.js';
 export { type OptimizeOptions, optimize } from './api/optimize.js';
+export { type ProveOptions, prove } from './api/prove.js';
 export { type TranscodeOptions, transcode } from './api/transcode.js';
 export { type VerifyOptions, verify } from './api/verify.js';

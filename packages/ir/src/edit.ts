@@ -46,19 +46,25 @@ export function splitEdge(func: Func, from: Block, to: Block): Block {
   return middle;
 }
 
-/** A copy with the same ids. The function must be tidy. */
-export function cloneFunction(func: Func): Func {
+/** What is added to the ids of a copy, so that they are free in another function. */
+export interface IdShift {
+  readonly nodes: number;
+  readonly blocks: number;
+}
+
+/** A copy with the same ids, unless they are shifted. The function must be tidy. */
+export function cloneFunction(func: Func, shift: IdShift = { nodes: 0, blocks: 0 }): Func {
   const copy = new Func(func.name, func.type);
   const nodes: Node[] = new Array(func.nodeCount);
   const twin = (node: Node, block?: Block): Node => {
-    nodes[node.id] = new Node(node.id, node.op, node.type, node.args, node.imm);
+    nodes[node.id] = new Node(node.id + shift.nodes, node.op, node.type, node.args, node.imm);
     nodes[node.id].block = block;
     nodes[node.id].position = node.position;
     return nodes[node.id];
   };
   copy.params = func.params.map((param) => twin(param));
   for (const [key, node] of func.floating) copy.floating.set(key, twin(node));
-  copy.blocks = func.blocks.map((block) => new Block(block.id));
+  copy.blocks = func.blocks.map((block) => new Block(block.id + shift.blocks));
   for (const [index, block] of func.blocks.entries()) {
     const into = copy.blocks[index];
     into.index = index;
@@ -70,7 +76,7 @@ export function cloneFunction(func: Func): Func {
     into.predecessors = block.predecessors.map((predecessor) => copy.blocks[predecessor.index]);
   }
   for (const node of nodes) if (node) node.args = node.args.map((arg) => nodes[arg.id]);
-  copy.nodeCount = func.nodeCount;
-  copy.blockCount = func.blockCount;
+  copy.nodeCount = func.nodeCount + shift.nodes;
+  copy.blockCount = func.blockCount + shift.blocks;
   return copy;
 }

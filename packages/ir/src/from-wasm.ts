@@ -19,7 +19,7 @@ import {
 import { addEdge, jump } from './edit.js';
 import { type Block, Func, type Immediates, type Node, type NodeType } from './graph.js';
 import type { Opcode } from './opcodes.js';
-import { removeUnused, tidy } from './tidy.js';
+import { removeUnused, replaceCircularPhis, tidy } from './tidy.js';
 
 /** The first feature that keeps a function out of SSA, if there is one. */
 export function opaqueFeature(module: Module, index: number): Operator['feature'] {
@@ -89,6 +89,7 @@ class Builder {
     if (this.block) this.finish('return', this.stack);
     tidy(func);
     removeUnused(func, (node) => node.op !== 'ref.null');
+    if (replaceCircularPhis(func)) tidy(func);
     return func;
   }
 
@@ -257,9 +258,10 @@ class Builder {
     for (let i = 0; i < paramCount; i++) changing.add(this.locals.length + i);
 
     const label = this.open(paramCount, paramCount, [...changing]);
+    label.target.position = this.positions[this.cursor];
     const values = [...this.arrival(this.here, paramCount).values];
     for (const slot of changing) {
-      values[slot] = this.make('phi', values[slot].type, []);
+      values[slot] = this.make('phi', values[slot].type, [], { index: slot });
       label.target.phis.push(values[slot]);
     }
     this.leaveTo(label);

@@ -120,6 +120,8 @@ export class Block {
   index = -1;
   /** Whether it is expected to run seldom or never. */
   cold = false;
+  /** For a loop header, the offset of its `loop` in the wasm body. */
+  position = 0;
 
   constructor(id: number) {
     this.id = id;
@@ -128,6 +130,11 @@ export class Block {
   /** Its phis, its other nodes and its exit. */
   get all(): Node[] {
     return [...this.phis, ...this.nodes, this.exit];
+  }
+
+  /** True of a tidy function. */
+  get isLoopHeader(): boolean {
+    return this.predecessors.some(({ index }) => index >= this.index);
   }
 
   /** What this block passes to the phis of a successor. */

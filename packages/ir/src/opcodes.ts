@@ -8,7 +8,7 @@ const anything = Effect.traps | Effect.reads | Effect.writes | Effect.calls;
 const structural = {
   /** Parameter number `index`. */
   param: pure,
-  /** One operand for each predecessor of its block, in order. */
+  /** One operand for each predecessor of its block, in order. In a loop read from wasm, `index` is its local. */
   phi: pure,
   /** Result number `index` of a node with several. */
   project: pure,
@@ -78,3 +78,17 @@ const paired = {
 export type Opcode = ScalarOperatorName | keyof typeof structural | keyof typeof native | keyof typeof paired;
 
 export const opcodes = { ...operators, ...structural, ...native, ...paired } as Readonly<Record<Opcode, Semantics>>;
+
+const opposites = new Map(
+  ['eq ne', 'lt_s ge_s', 'lt_u ge_u', 'gt_s le_s', 'gt_u le_u'].flatMap((pair) =>
+    ['i32', 'i64'].flatMap((type) => {
+      const [a, b] = pair.split(' ').map((test) => `${type}.${test}` as ScalarOperatorName);
+      return [[a, b] as const, [b, a] as const];
+    }),
+  ),
+);
+
+/** The integer comparison that holds exactly when this one does not. */
+export function oppositeTest(op: Opcode): ScalarOperatorName | undefined {
+  return opposites.get(op as ScalarOperatorName);
+}

@@ -44,6 +44,28 @@ function replaceTrivialPhis(func: Func): boolean {
   return changed;
 }
 
+/**
+ * Finds the phis that only pass one value round among themselves, as nested loops make them. Each is first supposed
+ * to be its first operand, and is given a value of its own once two of its operands are seen to differ.
+ */
+export function replaceCircularPhis(func: Func): boolean {
+  const phis = func.blocks.flatMap((block) => block.phis);
+  const values = new Map<Node, Node>();
+  const valueFor = (node: Node): Node | undefined => (node.op === 'phi' ? values.get(node) : node);
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (const phi of phis) {
+      const [first, ...rest] = phi.args.flatMap((arg) => valueFor(arg) ?? []);
+      const value = rest.every((other) => other === first) ? first : phi;
+      changed ||= values.get(phi) !== value;
+      values.set(phi, value);
+    }
+  }
+  const circular = phis.filter((phi) => values.get(phi) !== phi);
+  for (const phi of circular) phi.replacement = values.get(phi);
+  return circular.length > 0;
+}
+
 /** Removes the nodes that neither matter in themselves nor feed one that does. Says whether there were any. */
 export function removeUnused(func: Func, matters: (node: Node) => boolean): boolean {
   const used = new Uint8Array(func.nodeCount);

@@ -1,7 +1,6 @@
 /** Runs a table of passes over a function, for the optimizer and for the back ends. */
 import { IngotError, internalError, quoted } from '@ingot/diagnostics';
-import { cloneFunction, type Func, formatFunction, tidy, verifyFunction } from '@ingot/ir';
-import type { Verdict } from '@ingot/prove';
+import { cloneFunction, type Func, formatFunction, type Node, tidy, verifyFunction } from '@ingot/ir';
 
 export type Goal = 'speed' | 'size';
 
@@ -17,10 +16,13 @@ export interface PassControls {
   readonly onDump?: (text: string) => void;
 }
 
-export interface Change {
-  readonly pass: string;
-  readonly verdict: Verdict;
-}
+export type Judgement =
+  { readonly result: 'identity' | 'z3' } | { readonly result: 'put back'; readonly reason: string };
+
+export type Change = Judgement & { readonly pass: string };
+
+/** `before` is a copy. `edited` are the nodes that it was copied from, as the pass left them. */
+export type Judge = (pass: string, before: Func, after: Func, edited: readonly Node[]) => Judgement;
 
 export interface Outcome {
   readonly func: Func;
@@ -43,21 +45,21 @@ export function runPasses<Context>(
   passes: readonly Pass<Context>[],
   context: Context,
   controls: PassControls,
-  judge?: (before: Func, after: Func) => Verdict,
+  judge?: Judge,
 ): Outcome {
   const changes: Change[] = [];
   const off = new Set(controls.disable);
   let func = start;
-  let snapshot: Func | undefined;
+  let snapshot: { copy: Func; nodes: Node[] } | undefined;
   for (const pass of passes) {
     if (off.has(pass.name)) continue;
-    if (judge) snapshot ??= cloneFunction(func);
+    if (judge) snapshot ??= { copy: cloneFunction(func), nodes: func.blocks.flatMap((block) => block.all) };
     if (runPass(pass, func, context) && judge && snapshot) {
       verifyFunction(func);
-      const verdict = judge(snapshot, func);
-      changes.push({ pass: pass.name, verdict });
-      if (!verdict.proved) {
-        func = snapshot;
+      const judgement = judge(pass.name, snapshot.copy, func, snapshot.nodes);
+      changes.push({ pass: pass.name, ...judgement });
+      if (judgement.result === 'put back') {
+        func = snapshot.copy;
         off.add(pass.name);
       }
       snapshot = undefined;

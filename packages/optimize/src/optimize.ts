@@ -1,46 +1,31 @@
-import { setImmediate } from 'node:timers/promises';
-import { interfaceSectionName } from '@ingot/component';
-import { type Observer, required } from '@ingot/diagnostics';
-import { buildFunction, emitFunction, opaqueFeature, verifyFunction } from '@ingot/ir';
-import { proveEquivalent } from '@ingot/prove';
-import { openSolver, type Solver } from '@ingot/smt';
-import {
-  type Body,
-  decodeModule,
-  encodeBody,
-  encodeModule,
-  functionName,
-  type Module,
-  validateModule,
-} from '@ingot/wasm';
-import { type Change, checkPassNames, type Goal, type PassControls, runPasses } from './driver.js';
-import { passNames, pipeline } from './pipeline.js';
+import type { interfaceSectionName } from '@ingot/component';
+import { IngotError, internalError, type Observer } from '@ingot/diagnostics';
+import { checkRenumbering } from '@ingot/prove';
+import { decodeModule, encodeBody, encodeModule, functionName, type Module, validateModule } from '@ingot/wasm';
+import { type Change, checkPassNames, type Goal, type PassControls } from './driver.js';
+import type { JobResult } from './job.js';
+import { moduleSteps, passNames } from './pipeline.js';
+import { countChanges, type Evidence, type FunctionReport, type OptimizeReport } from './report.js';
+import { runRound } from './round.js';
+import { type Resources, Runner } from './runner.js';
+import { merge, prune } from './sweep.js';
 
-export interface OptimizeOptions extends PassControls {
+export interface OptimizeOptions extends PassControls, Resources {
   readonly goal: Goal;
-}
-
-export interface FunctionReport {
-  readonly name: string;
-  /** Whether the output holds the changed function. If not, it holds the original. */
-  readonly rewritten: boolean;
-  readonly changes: readonly {
-    readonly pass: string;
-    readonly result: 'identity' | 'z3' | 'put back';
-    readonly reason?: string;
-  }[];
-}
-
-export interface OptimizeReport {
-  readonly codeBytes: { readonly before: number; readonly after: number };
-  readonly changes: { readonly byIdentity: number; readonly byZ3: number; readonly putBack: number };
-  readonly functions: readonly FunctionReport[];
+  /** Whether to report what Z3 was asked. Nothing is then taken from the cache. */
+  readonly evidence?: boolean;
 }
 
 export interface OptimizeResult {
   readonly bytes: Uint8Array;
   readonly report: OptimizeReport;
 }
+
+/** The only custom section that stays true, since it names things by their exports. Only the type is imported, to load less. */
+const keptSection: typeof interfaceSectionName = 'ingot.interface';
+
+/** Each round can uncover work for another: a direct call to inline, or a flag that is no longer read. */
+const mostRounds = 3;
 
 /** Rewrites a core module. Every change in the output has been proved; any other was put back. */
 export async function optimize(
@@ -49,65 +34,128 @@ export async function optimize(
   observer: Observer = {},
 ): Promise<OptimizeResult> {
   checkPassNames(options, passNames);
-  const module = decodeModule(input);
-  validateModule(module);
-  const solver = await openSolver();
-  const before = codeSize(module);
-  const functions: FunctionReport[] = [];
-  for (const [index, func] of module.functions.entries()) {
-    if (!func.body || opaqueFeature(module, index)) continue;
-    await setImmediate();
-    observer.signal?.throwIfAborted();
-    observer.onProgress?.({ stage: 'optimize', done: index, total: module.functions.length });
-    const { body, changes } = optimizeFunction(module, index, options, solver);
-    if (body) module.functions[index] = { ...func, body };
-    functions.push({
-      name: functionName(module, index),
-      rewritten: body !== undefined,
-      changes: changes.map(describe),
-    });
+  const original = decodeModule(input);
+  validateModule(original);
+  const { goal, disable = [], dumpAfter = [], evidence: keepsEvidence = false } = options;
+  const progress = new Progress(original, disable);
+  progress.sweep();
+  const runner = new Runner(options, codeSize(progress.module));
+  try {
+    for (let round = 0; round < mostRounds; round++) {
+      const plan = { goal, disable, dumpAfter, keepsEvidence, isFirst: round === 0, refused: progress.refused };
+      const { results, opaque } = await runRound(progress.module, plan, runner, observer);
+      for (const [index, feature] of opaque) progress.skip(index, feature);
+      for (const [index, result] of results) {
+        for (const text of result.dumps) options.onDump?.(text);
+        progress.accept(index, result);
+      }
+      if (![...results.values()].some(({ body }) => body)) break;
+      progress.sweep();
+    }
+  } finally {
+    await runner.close();
   }
-  module.customs = module.customs.filter(({ name }) => name === interfaceSectionName);
 
-  const count = (result: string, kept: boolean): number =>
-    functions
-      .flatMap((each) => (each.rewritten || !kept ? each.changes : []))
-      .filter((change) => change.result === result).length;
-  const changes = { byIdentity: count('identity', true), byZ3: count('z3', true), putBack: count('put back', false) };
-  validateModule(module);
-  return {
-    bytes: encodeModule(module),
-    report: { codeBytes: { before, after: codeSize(module) }, changes, functions },
-  };
+  const { module } = progress;
+  const bytes = encodeModule({ ...module, customs: module.customs.filter(({ name }) => name === keptSection) });
+  checkOutput(module, bytes);
+  return { bytes, report: { ...progress.report(), ...(keepsEvidence && { evidence: progress.evidence }) } };
 }
 
-function optimizeFunction(
-  module: Module,
-  index: number,
-  options: OptimizeOptions,
-  solver: Solver,
-): { body?: Body; changes: readonly Change[] } {
-  const original = module.functions[index];
-  const { func, changes } = runPasses(
-    buildFunction(module, index),
-    pipeline,
-    { module, goal: options.goal },
-    options,
-    (before, after) => proveEquivalent({ module, before, after, sharesIds: true }, solver),
-  );
-  const body = emitFunction(module, func);
-  if (encodeBody(body).length >= encodeBody(required(original.body, 'body')).length) return { changes };
-
-  // The emitter is not trusted either: what it wrote is read back and compared with what it was given.
-  const readBack = buildFunction({ ...module, functions: module.functions.with(index, { ...original, body }) }, index);
-  verifyFunction(readBack);
-  const verdict = proveEquivalent({ module, before: func, after: readBack, sharesIds: false }, solver);
-  return { body: verdict.proved ? body : undefined, changes: [...changes, { pass: 'emit', verdict }] };
+/** The encoder is not trusted: the bytes must be valid, and must read back as the module that was proved. */
+function checkOutput(module: Module, bytes: Uint8Array): void {
+  try {
+    const written = decodeModule(bytes);
+    validateModule(written);
+    const fault = checkRenumbering(module, written);
+    if (fault) throw internalError(`the optimized module was written wrongly: ${fault}`);
+  } catch (error) {
+    if (!(error instanceof IngotError) || error.code === 'internal') throw error;
+    throw internalError(`the optimized module is not valid: ${error.message}`, error);
+  }
 }
 
-function describe({ pass, verdict }: Change): FunctionReport['changes'][number] {
-  if (!verdict.proved) return { pass, result: 'put back', reason: verdict.reason };
-  return { pass, result: verdict.obligations.length > 0 ? 'z3' : 'identity' };
+/** The module as it stands, and the record of how it came to be so. */
+class Progress {
+  module: Module;
+  /** For each script, where it was relied on. */
+  private readonly obligations = new Map<string, Evidence['uses'][number][]>();
+  private readonly original: Module;
+  private readonly disabled: Set<string>;
+  /** For each function, its index in the input. */
+  private origins: readonly number[];
+  private readonly functions = new Map<number, FunctionReport>();
+  private readonly steps: Change[] = [];
+  private readonly counted: Change[] = [];
+
+  constructor(original: Module, disable: readonly string[]) {
+    this.original = original;
+    this.module = { ...original, functions: [...original.functions] };
+    this.disabled = new Set(disable);
+    this.origins = [...original.functions.keys()];
+  }
+
+  sweep(): void {
+    for (const pass of moduleSteps.filter((name) => !this.disabled.has(name))) {
+      const { module, origins } = { merge, prune }[pass](this.module);
+      if (module === this.module) continue;
+      const reason = checkRenumbering(this.module, module);
+      this.steps.push(reason ? { pass, result: 'put back', reason } : { pass, result: 'identity' });
+      if (reason) {
+        this.disabled.add(pass);
+        continue;
+      }
+      this.module = module;
+      this.origins = origins.map((index) => this.origins[index]);
+    }
+  }
+
+  private entry(index: number): FunctionReport {
+    const origin = this.origins[index];
+    return this.functions.get(origin) ?? { name: functionName(this.original, origin), rewritten: false, changes: [] };
+  }
+
+  get refused(): Set<number> {
+    return new Set(
+      [...this.origins.keys()].filter((index) =>
+        this.functions.get(this.origins[index])?.changes.some(({ result }) => result === 'put back'),
+      ),
+    );
+  }
+
+  skip(index: number, feature: string): void {
+    this.functions.set(this.origins[index], { ...this.entry(index), skipped: feature });
+  }
+
+  accept(index: number, { body, changes, obligations }: JobResult): void {
+    const { name, rewritten, changes: earlier } = this.entry(index);
+    this.functions.set(this.origins[index], {
+      name,
+      rewritten: rewritten || !!body,
+      changes: [...earlier, ...changes],
+    });
+    this.counted.push(...changes.filter(({ result }) => body || result === 'put back'));
+    for (const { pass, script } of obligations)
+      this.obligations.set(script, [...(this.obligations.get(script) ?? []), { function: name, pass }]);
+    if (body) this.module.functions[index] = { ...this.module.functions[index], body };
+  }
+
+  get evidence(): Evidence[] {
+    return [...this.obligations].map(([query, uses], i) => ({
+      file: `${String(i + 1).padStart(5, '0')}.smt2`,
+      script: `(set-info :status unsat)\n${query}`,
+      uses,
+    }));
+  }
+
+  report(): OptimizeReport {
+    return {
+      codeBytes: { before: codeSize(this.original), after: codeSize(this.module) },
+      changes: countChanges([...this.steps, ...this.counted]),
+      module: this.steps,
+      functions: [...this.functions].sort(([a], [b]) => a - b).map(([, report]) => report),
+    };
+  }
 }
 
 function codeSize(module: Module): number {

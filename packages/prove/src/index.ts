@@ -1,1 +1,6 @@
 export { type Comparison, proveEquivalent, type Verdict } from './equivalence.js';
+export { type Facts, factsOf, indirectTarget, isIdleGlobal, type Program } from './facts.js';
+export type { Hints } from './hints.js';
+export { checkRenumbering } from './modules/correspondence.js';
+export { type FunctionVerdict, type ModuleVerdict, proveModules } from './modules/prove-modules.js';
+export type { Counterexample } from './refute/search.js';

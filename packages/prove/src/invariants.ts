@@ -21,6 +21,8 @@ export class Invariants {
   private readonly pending = new Map<Node, PhiClass>();
   private readonly classes = new Map<Node, PhiClass>();
   private splits = 0;
+  /** Whether a class failed on entry to its loop, so that what this round found of back edges is no guide. */
+  splitOnEntry = false;
   private readonly guess: (phi: Node) => PhiClass;
 
   constructor(guess: (phi: Node) => PhiClass) {
@@ -35,6 +37,7 @@ export class Invariants {
   startRound(): void {
     for (const [phi, phiClass] of this.pending) this.classes.set(phi, phiClass);
     this.pending.clear();
+    this.splitOnEntry = false;
   }
 
   classOf(phi: Node): PhiClass {
@@ -56,7 +59,9 @@ export class Invariants {
         group = { value, phiClass: known.length === 0 ? phiClass : split };
         known.push(group);
       }
-      if (group.phiClass.name !== phiClass.name) this.pending.set(phi, group.phiClass);
+      if (group.phiClass.name === phiClass.name) continue;
+      this.pending.set(phi, group.phiClass);
+      this.splitOnEntry ||= !kept;
     }
   }
 }

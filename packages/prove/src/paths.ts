@@ -44,7 +44,8 @@ interface Fork {
   choose(values: readonly Term[]): Term;
 }
 
-const placesSearched = 8;
+const placesSearched = 64;
+const conditionsSearched = 1500;
 
 export class Paths {
   readonly root: Path;
@@ -57,14 +58,33 @@ export class Paths {
   }
 
   private knows(path: Path, literal: Term): boolean {
-    return (
-      literal === this.terms.true ||
-      (this.places
-        .get(literal)
-        ?.slice(-placesSearched)
-        .some((place) => path.extends(place)) ??
-        false)
-    );
+    if (literal === this.terms.true) return true;
+    const places = this.places.get(literal) ?? [];
+    for (let i = Math.max(0, places.length - placesSearched); i < places.length; i++)
+      if (path.extends(places[i])) return true;
+    return false;
+  }
+
+  /** Whether a condition holds on a path, if that follows from the path's literals by the truth tables alone. */
+  decide(path: Path, condition: Term, known = new Map<Term, boolean | undefined>()): boolean | undefined {
+    if (known.has(condition) || known.size > conditionsSearched) return known.get(condition);
+    known.set(condition, undefined);
+    const { kind, args } = condition;
+    let truth: boolean | undefined;
+    if (this.knows(path, condition)) truth = true;
+    else if (this.knows(path, this.terms.not(condition))) truth = false;
+    else if (kind === 'not' || kind === 'and' || kind === 'or') {
+      const first = this.decide(path, args[0], known);
+      const deciding = kind === 'or';
+      if (kind === 'not') truth = first === undefined ? undefined : !first;
+      else if (first === deciding) truth = deciding;
+      else {
+        const second = this.decide(path, args[1], known);
+        truth = second === deciding || second === first ? second : undefined;
+      }
+    }
+    known.set(condition, truth);
+    return truth;
   }
 
   /** The path on which `literal` holds too, unless that is plainly impossible. */

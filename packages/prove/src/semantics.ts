@@ -6,10 +6,11 @@
  * not modelled in detail, is an uninterpreted function from the whole state and its operands to a new world. What is
  * proved for all such functions holds in particular when they record every call, so the calls must agree too.
  */
-import type { Func, Node } from '@ingot/ir';
-import { opcodes } from '@ingot/ir';
+import { required } from '@ingot/diagnostics';
+import { type Func, type Node, opcodes } from '@ingot/ir';
 import type { Sort, Term, Terms } from '@ingot/smt';
 import { bitWidth, Effect, evaluate, type Module, type TrapKind, type ValueType } from '@ingot/wasm';
+import { indirectTarget, isIdleGlobal, type Program } from './facts.js';
 
 export type State = readonly Term[];
 
@@ -32,42 +33,58 @@ export function sortOf({ type }: Node): Sort {
 /** Wide enough that an address plus an offset plus a size cannot wrap. */
 const extentWidth = 34;
 
-export class Semantics {
-  readonly parts: Part[] = [{ name: 'world', sort: 'world' }];
-  private readonly terms: Terms;
-  private readonly module: Module;
+/** The lengths at which a `memory.copy` is modelled in detail. */
+const shortCopies = new Set([0n, 1n, 2n, 4n, 8n]);
 
-  constructor(terms: Terms, module: Module, functions: readonly Func[]) {
+export class Semantics {
+  private readonly parts: Part[] = [{ name: 'world', sort: 'world' }];
+  private readonly slots = new Map<string, number>();
+  private readonly terms: Terms;
+  private readonly program: Program;
+  private readonly module: Module;
+  private readonly sizes = new Map<Term, Term[]>();
+
+  /** `functions` are all those whose nodes will be executed. */
+  constructor(terms: Terms, program: Program, functions: readonly Func[]) {
     this.terms = terms;
-    this.module = module;
-    for (const node of functions.flatMap(({ blocks }) => blocks.flatMap(({ nodes }) => nodes))) {
-      const part = node.effects & Effect.writes ? this.partOf(node) : undefined;
-      if (part && this.slotOf(part) < 0) this.parts.push(part);
+    this.program = program;
+    this.module = program.module;
+    for (const { nodes } of functions.flatMap(({ blocks }) => blocks)) {
+      for (const node of nodes) {
+        const part = node.effects & Effect.writes ? this.partOf(node) : undefined;
+        if (part && !this.slots.has(part.name)) this.slots.set(part.name, this.parts.push(part) - 1);
+      }
     }
   }
 
   /** Imports may be one and the same, so an imported memory or global with a possible twin is left to the world. */
   private partOf({ op, imm: { index } }: Node): Part | undefined {
-    const { memories, globals } = this.module;
-    if (opcodes[op].access) {
-      return memories[index].import && memories[1]?.import ? undefined : { name: `memory${index}`, sort: 'memory' };
-    }
+    if (opcodes[op].access || op === 'memory.copy') return this.memoryPart(index);
     if (op !== 'global.get' && op !== 'global.set') return undefined;
+    const { globals } = this.module;
     const mayAlias = globals[index].import && globals.some((other, i) => i !== index && other.import && other.mutable);
     return mayAlias && globals[index].mutable
       ? undefined
       : { name: `global${index}`, sort: bitWidth(globals[index].type) };
   }
 
+  private memoryPart(index: number): Part | undefined {
+    const { memories } = this.module;
+    return memories[index].import && memories.some((other, i) => i !== index && other.import)
+      ? undefined
+      : { name: `memory${index}`, sort: 'memory' };
+  }
+
   private slotOf({ name }: Part): number {
-    return this.parts.findIndex((part) => part.name === name);
+    return required(this.slots.get(name), `state for ${name}`);
   }
 
   /** Which entries of the state a node may change. */
   slotsWritten(node: Node): number[] {
-    if (!(node.effects & Effect.writes)) return [];
-    const part = this.partOf(node);
-    return part ? [this.slotOf(part)] : [...this.parts.keys()];
+    if (!(node.effects & (Effect.reads | Effect.writes)) || node.op.endsWith('.size')) return [];
+    const part = node.op === 'memory.copy' ? undefined : this.partOf(node);
+    if (!part) return [...this.parts.keys()];
+    return node.effects & Effect.writes ? [this.slotOf(part)] : [];
   }
 
   stateOf(world: Term): State {
@@ -80,7 +97,8 @@ export class Semantics {
   }
 
   private read(state: State, part: Part): Term {
-    return this.slotOf(part) >= 0 ? state[this.slotOf(part)] : this.terms.apply(part.name, part.sort, [state[0]]);
+    const slot = this.slots.get(part.name);
+    return slot === undefined ? this.terms.apply(part.name, part.sort, [state[0]]) : state[slot];
   }
 
   floating(node: Node): Term {
@@ -90,14 +108,18 @@ export class Semantics {
       : terms.constant(sortOf(node) as number, node.imm.bits);
   }
 
-  execute(node: Node, args: Term[], state: State): Effects {
+  execute(node: Node, args: readonly Term[], state: State): Effects {
     const { terms } = this;
     const { op, imm } = node;
     const part = this.partOf(node);
+    if (op === 'memory.copy') return this.shortCopy(node, args, state) ?? this.event(node, args, state);
     if (part && opcodes[op].access) return this.access(node, part, args, state);
-    if (part && op === 'global.set') return { state: state.with(this.slotOf(part), args[0]), traps: [] };
+    if (part && op === 'global.set') {
+      const idle = isIdleGlobal(this.program.facts, imm.index);
+      return { state: idle ? state : state.with(this.slotOf(part), args[0]), traps: [] };
+    }
     if (part) return { value: this.readGlobal(imm.index, part, state), state, traps: [] };
-    if (op === 'project') return { value: terms.apply(`result${imm.index}`, sortOf(node), args), state, traps: [] };
+    if (op === 'project') return { value: this.result(args[0], imm.index, node.type as ValueType), state, traps: [] };
     if (op === 'memory.size' || op === 'table.size') {
       const value =
         op === 'table.size' ? terms.apply(`table.size${imm.index}`, 32, [state[0]]) : this.pages(imm.index, state);
@@ -105,24 +127,39 @@ export class Semantics {
     }
     if ((node.effects & ~Effect.traps) === 0)
       return { value: this.compute(node, args), state, traps: opcodes[op].traps?.(terms, ...args) ?? [] };
-    const world = this.event(node, args, state);
-    const value = sortOf(node) === 'world' ? world : terms.apply('result0', sortOf(node), [world]);
+    return this.event(node, args, state);
+  }
+
+  /** An operation that is not modelled in detail. A tail call is the same event as a call. */
+  private event(node: Node, args: readonly Term[], state: State): Effects {
+    const { terms } = this;
+    const { imm } = node;
+    const op = node.op.replace('return_', '');
+    const slot = op === 'call_indirect' ? args[args.length - 1] : undefined;
+    const target = slot?.kind === 'constant' ? indirectTarget(this.program, imm, slot.value) : undefined;
+    const callee = op === 'call' ? imm.index : target;
+    const name =
+      callee === undefined ? `${op} ${imm.index} ${imm.index2} ${imm.offset}` : `call ${this.classOf(callee)}`;
+    const world = terms.apply(name, 'world', [...state, ...(target === undefined ? args : args.slice(0, -1))]);
+    const value = sortOf(node) === 'world' ? world : this.result(world, 0, node.type as ValueType);
     return { value, state: this.stateOf(world), traps: [] };
   }
 
-  /** The world after an operation that is not modelled in detail. A tail call is the same event as a call. */
-  event({ op, imm }: Node, args: readonly Term[], state: State): Term {
-    return this.terms.apply(`${op.replace('return_', '')} ${imm.index} ${imm.index2} ${imm.offset}`, 'world', [
-      ...state,
-      ...args,
-    ]);
+  private classOf(func: number): number {
+    return this.program.equivalents?.get(func) ?? func;
   }
 
-  private compute(node: Node, args: Term[]): Term {
+  /** What the event that led to `world` gave back. */
+  result(world: Term, index: number, type: ValueType): Term {
+    return this.terms.apply(`result${index}`, bitWidth(type), [world]);
+  }
+
+  private compute(node: Node, args: readonly Term[]): Term {
     const { terms } = this;
     const semantics = opcodes[node.op];
     if (semantics.meaning) return semantics.meaning(terms, ...args);
     if (node.op === 'ref.null') return terms.constant(32, 0n);
+    if (node.op === 'ref.func') return terms.apply(`function ${this.classOf(node.imm.index)}`, 32);
     const known =
       args.length > 0 && args.every(({ kind }) => kind === 'constant')
         ? evaluate(
@@ -131,15 +168,14 @@ export class Semantics {
           )
         : undefined;
     return known === undefined
-      ? terms.apply(`${node.op} ${node.imm.index}`, sortOf(node), args)
+      ? terms.apply(node.op, sortOf(node), args)
       : terms.constant(sortOf(node) as number, known);
   }
 
   private readGlobal(index: number, part: Part, state: State): Term {
-    const { mutable, init = [] } = this.module.globals[index];
-    if (mutable) return this.read(state, part);
-    const isLiteral = init.length === 1 && init[0].op.endsWith('.const');
-    return isLiteral ? this.terms.constant(part.sort as number, init[0].bits) : this.terms.apply(part.name, part.sort);
+    const known = this.program.facts.constantGlobals.get(index);
+    if (known !== undefined) return this.terms.constant(part.sort as number, known);
+    return this.module.globals[index].mutable ? this.read(state, part) : this.terms.apply(part.name, part.sort);
   }
 
   /** Whatever the world says, held between the declared limits. */
@@ -156,29 +192,46 @@ export class Semantics {
     );
   }
 
-  private access({ op, type, imm }: Node, part: Part, [pointer, stored]: Term[], state: State): Effects {
+  /** The trap for reaching `extent` bytes past a pointer, unless that is always inside the memory. */
+  private boundsTrap(index: number, pointer: Term, extent: number, state: State): Effects['traps'] {
     const { terms } = this;
-    const { bytes, signed } = opcodes[op].access ?? { bytes: 0, signed: false };
-    const { min, pageSize } = this.module.memories[imm.index];
+    const { min, pageSize } = this.module.memories[index];
+    if (pointer.kind === 'constant' && Number(pointer.value) + extent <= min * pageSize) return [];
     const wide = (value: number): Term => terms.constant(extentWidth, BigInt(value));
-    const end = terms.binary('bvadd', terms.zeroExtend(pointer, extentWidth), wide(imm.offset + bytes));
-    const size = terms.binary(
+    const sizes = this.sizes.get(state[0]) ?? [];
+    this.sizes.set(state[0], sizes);
+    sizes[index] ??= terms.binary(
       'bvshl',
-      terms.zeroExtend(this.pages(imm.index, state), extentWidth),
+      terms.zeroExtend(this.pages(index, state), extentWidth),
       wide(Math.log2(pageSize)),
     );
-    const alwaysInside = end.kind === 'constant' && end.value <= min * pageSize;
-    const traps: Effects['traps'] = alwaysInside ? [] : [['memory', terms.compare('bvult', size, end)]];
+    const end = terms.binary('bvadd', terms.zeroExtend(pointer, extentWidth), wide(extent));
+    return [['memory', terms.compare('bvult', sizes[index], end)]];
+  }
 
+  private access({ op, type, imm }: Node, part: Part, [pointer, stored]: readonly Term[], state: State): Effects {
+    const { terms } = this;
+    const { bytes, signed } = required(opcodes[op].access, `size of ${op}`);
+    const traps = this.boundsTrap(imm.index, pointer, imm.offset + bytes, state);
     const address = terms.binary('bvadd', pointer, terms.constant(32, BigInt(imm.offset)));
     const memory = this.read(state, part);
-    if (stored)
-      return {
-        state: state.with(this.slotOf(part), terms.store(memory, address, terms.extract(stored, 8 * bytes - 1, 0))),
-        traps,
-      };
+    if (stored) {
+      const written = terms.store(memory, address, terms.extract(stored, 8 * bytes - 1, 0));
+      return { state: state.with(this.slotOf(part), written), traps };
+    }
     const loaded = terms.load(memory, address, bytes);
     const width = bitWidth(type as ValueType);
     return { value: signed ? terms.signExtend(loaded, width) : terms.zeroExtend(loaded, width), state, traps };
+  }
+
+  private shortCopy({ imm }: Node, [to, from, length]: readonly Term[], state: State): Effects | undefined {
+    const { terms } = this;
+    const [target, source] = [this.memoryPart(imm.index), this.memoryPart(imm.index2)];
+    if (!target || !source || length.kind !== 'constant' || !shortCopies.has(length.value)) return undefined;
+    const bytes = Number(length.value);
+    const traps = [...this.boundsTrap(imm.index2, from, bytes, state), ...this.boundsTrap(imm.index, to, bytes, state)];
+    if (bytes === 0) return { state, traps };
+    const written = terms.store(this.read(state, target), to, terms.load(this.read(state, source), from, bytes));
+    return { state: state.with(this.slotOf(target), written), traps };
   }
 }

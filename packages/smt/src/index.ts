@@ -1,3 +1,3 @@
 export { formatQuery, type Query } from './script.js';
-export { type Answer, openSolver, type Solver } from './solver.js';
+export { type Answer, openSolver, type Solver, withSolver } from './solver.js';
 export { type Sort, type Term, Terms } from './terms.js';

@@ -8,6 +8,8 @@ export interface Query {
    * `unsat` still holds of the real terms. Absent, it sees everything.
    */
   readonly expanded?: ReadonlySet<Term>;
+  /** Bit vectors whose values are wanted, if the answer is `sat`. */
+  readonly wanted?: readonly Term[];
 }
 
 function sortText(sort: Sort): string {
@@ -16,7 +18,7 @@ function sortText(sort: Sort): string {
 }
 
 /** Standard SMT-LIB. Names follow the order of first use, so that queries of one shape have one text. */
-export function formatQuery({ assertions, expanded }: Query): string {
+export function formatQuery({ assertions, expanded, wanted = [] }: Query): string {
   const names = new Map<Term, string>();
   const functions = new Map<string, string>();
   const lines: string[] = [];
@@ -48,7 +50,7 @@ export function formatQuery({ assertions, expanded }: Query): string {
     return name;
   };
 
-  for (const stack = assertions.toReversed(); stack.length > 0; ) {
+  for (const stack = [...assertions, ...wanted].reverse(); stack.length > 0; ) {
     const term = stack[stack.length - 1];
     const missing = isOpen(term) ? term.args.filter((arg) => !names.has(arg)) : [];
     if (missing.length > 0) stack.push(...missing.reverse());
@@ -60,7 +62,9 @@ export function formatQuery({ assertions, expanded }: Query): string {
     ...(sorts.has('world') ? ['(declare-sort World 0)'] : []),
     ...lines,
     ...assertions.map((term) => `(assert ${names.get(term)})`),
-    '(check-sat)\n',
+    '(check-sat)',
+    ...(wanted.length > 0 ? [`(get-value (${wanted.map((term) => names.get(term)).join(' ')}))`] : []),
+    '',
   ].join('\n');
 }
 

@@ -3,9 +3,11 @@ import { internalError } from '@ingot/diagnostics';
 
 export type Answer = 'sat' | 'unsat' | 'unknown';
 
+/** A `budget` is a count of Z3's resources, never a time, so an answer does not depend on the machine. */
 export interface Solver {
-  /** `budget` is a count of Z3's resources, never a time, so the answer does not depend on the machine. */
   check(script: string, budget: number): Answer;
+  /** The values that a query wants, if it is satisfiable. */
+  values(script: string, budget: number): bigint[] | undefined;
 }
 
 /** The parts of Z3's Emscripten module that let a query run on the calling thread. */
@@ -17,20 +19,40 @@ interface Emscripten {
   UTF8ToString(pointer: number): string;
 }
 
-let opened: Promise<Solver> | undefined;
+let opening: Promise<Solver> | undefined;
+let running: Solver | undefined;
 
-export function openSolver(): Promise<Solver> {
-  opened ??= startZ3();
-  return opened;
+export async function openSolver(): Promise<Solver> {
+  opening ??= startZ3();
+  running = await opening;
+  return running;
 }
+
+const notStarted = Symbol('Z3 is not started');
+const interrupt = (): never => {
+  throw notStarted;
+};
+
+/** Starts Z3 only if `work` asks it something. It is then run afresh, so it must have no other effect. */
+export async function withSolver<T>(work: (solver: Solver) => T): Promise<T> {
+  try {
+    return work(running ?? { check: interrupt, values: interrupt });
+  } catch (thrown) {
+    if (thrown !== notStarted) throw thrown;
+    return work(await openSolver());
+  }
+}
+
+/** Only small queries recur. */
+const longestRemembered = 4000;
 
 async function startZ3(): Promise<Solver> {
   const { Z3, em } = await (await import('z3-solver')).init();
   const module: Emscripten = em;
 
   // A fresh context for each query: what came before it must not change its answer.
-  const run = (script: string): string => {
-    const text = Buffer.from(`${script}\0`);
+  const run = (script: string, budget: number): string => {
+    const text = Buffer.from(`(set-option :rlimit ${budget})\n${script}\0`);
     const config = Z3.mk_config();
     const context = Z3.mk_context(config);
     const pointer = module._malloc(text.length);
@@ -47,12 +69,17 @@ async function startZ3(): Promise<Solver> {
   const answers = new Map<string, Answer>();
   return {
     check(script, budget) {
-      const budgeted = `(set-option :rlimit ${budget})\n${script}`;
-      const reply = answers.get(budgeted) ?? run(budgeted);
+      const key = `${budget}${script}`;
+      const reply = answers.get(key) ?? run(script, budget);
       const answer = /resource limit|canceled/.test(reply) ? 'unknown' : reply;
       if (answer !== 'sat' && answer !== 'unsat' && answer !== 'unknown') throw internalError(`Z3 answered: ${reply}`);
-      answers.set(budgeted, answer);
+      if (script.length <= longestRemembered) answers.set(key, answer);
       return answer;
+    },
+    values(script, budget) {
+      const reply = run(script, budget);
+      if (!reply.startsWith('sat')) return undefined;
+      return [...reply.matchAll(/#([xb][0-9a-f]+)/g)].map(([, digits]) => BigInt(`0${digits}`));
     },
   };
 }

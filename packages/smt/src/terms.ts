@@ -3,6 +3,8 @@
  * The few simplifications here are part of what is trusted, and are checked against Z3 in the tests.
  */
 
+import { TermTable } from './term-table.js';
+
 /** A number is a bit vector's width. A `world` is opaque; a `memory` maps 32-bit addresses to bytes. */
 export type Sort = number | 'bool' | 'memory' | 'world';
 
@@ -53,25 +55,20 @@ export interface Term {
 
 const commutative = new Set<TermKind>(['bvadd', 'bvmul', 'bvand', 'bvor', 'bvxor', '=', 'and', 'or']);
 const isConstant = (term: Term): boolean => term.kind === 'constant';
+const isChoiceOfConstants = ({ kind, args }: Term): boolean =>
+  kind === 'ite' && isConstant(args[1]) && isConstant(args[2]);
 const allOnes = (width: number): bigint => (1n << BigInt(width)) - 1n;
 
 /** How far back a load looks for the store that it reads. */
 const storesSearched = 64;
 
 export class Terms {
-  private readonly table = new Map<string, Term>();
+  private readonly table = new TermTable();
   readonly false: Term = this.make('constant', 'bool', [], 0n);
   readonly true: Term = this.make('constant', 'bool', [], 1n);
 
   private make(kind: TermKind, sort: Sort, args: readonly Term[], value = 0n, name = ''): Term {
-    let key = `${kind} ${sort} ${value} ${name}`;
-    for (const { id } of args) key += `,${id}`;
-    let term = this.table.get(key);
-    if (!term) {
-      term = { id: this.table.size, kind, sort, args, value, name };
-      this.table.set(key, term);
-    }
-    return term;
+    return this.table.intern(kind, sort, args, value, name);
   }
 
   /** Constants go last, and otherwise older terms go first. */
@@ -107,6 +104,10 @@ export class Terms {
     if (a.kind === operation && commutative.has(operation) && isConstant(a.args[1])) {
       return this.binary(operation, a.args[0], this.binary(operation, a.args[1], b));
     }
+    if (operation === 'bvand' && a.kind === 'zero_extend' && (allOnes(this.width(a.args[0])) & ~b.value) === 0n)
+      return a;
+    if (isChoiceOfConstants(a))
+      return this.ite(a.args[0], this.binary(operation, a.args[1], b), this.binary(operation, a.args[2], b));
     if (b.value === 0n && (operation === 'bvand' || operation === 'bvmul')) return b;
     const neutral = operation === 'bvand' ? allOnes(width) : operation === 'bvmul' ? 1n : 0n;
     return b.value === neutral && !/div|rem/.test(operation) ? a : this.make(operation, width, [a, b]);
@@ -151,8 +152,9 @@ export class Terms {
       const read = ({ value }: Term): bigint => (comparison === 'bvslt' ? BigInt.asIntN(this.width(a), value) : value);
       return this.truth(comparison !== '=' && read(a) < read(b));
     }
+    if (comparison === 'bvult' && isConstant(b) && b.value === 0n) return this.false;
     if (a.sort === 'bool' && isConstant(b)) return b === this.true ? a : this.not(a);
-    if (a.kind === 'ite' && isConstant(b) && isConstant(a.args[1]) && isConstant(a.args[2])) {
+    if (isChoiceOfConstants(a) && isConstant(b)) {
       return this.ite(a.args[0], this.compare(comparison, a.args[1], b), this.compare(comparison, a.args[2], b));
     }
     return this.make(comparison, 'bool', [a, b]);
@@ -203,7 +205,8 @@ export class Terms {
   }
 
   store(memory: Term, address: Term, value: Term): Term {
-    return this.make('store', 'memory', [memory, address, value]);
+    const overwrites = memory.kind === 'store' && memory.args[1] === address && memory.args[2].sort === value.sort;
+    return this.make('store', 'memory', [overwrites ? memory.args[0] : memory, address, value]);
   }
 }
 

@@ -1,6 +1,11 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import { IngotError } from '@ingot/diagnostics';
 import type { OptimizeReport } from '@ingot/optimize';
 import { type Artifact, type CommonOptions, concerning, runStage, type StageResult } from './artifact.js';
 import { toCoreModule } from './wasm-input.js';
+
+const mostThreads = 256;
 
 export interface PassOptions extends CommonOptions {
   /** `speed` is -O2, the default, and `size` is -Os. */
@@ -12,7 +17,33 @@ export interface PassOptions extends CommonOptions {
   readonly onDump?: (text: string) => void;
 }
 
-export type OptimizeOptions = PassOptions;
+export interface ProofOptions {
+  /** The folder for the cache of proofs, or false for none. By default, `ingot` in the user's cache folder. */
+  readonly cache?: string | false;
+  /** How many threads may prove at once. Like the cache, this changes no output. */
+  readonly threads?: number;
+}
+
+export interface OptimizeOptions extends PassOptions, ProofOptions {
+  /** Whether the report is to hold Z3's obligations. */
+  readonly evidence?: boolean;
+}
+
+export function proofResources({ cache, threads }: ProofOptions): { cache?: string; threads?: number } {
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= mostThreads))
+    throw new IngotError('usage', `the number of threads must be a whole number from 1 to ${mostThreads}`);
+  return { cache: cache === false ? undefined : (cache ?? userCache()), threads };
+}
+
+function userCache(): string | undefined {
+  const { XDG_CACHE_HOME: given = '' } = process.env;
+  try {
+    return join(isAbsolute(given) ? given : join(homedir(), '.cache'), 'ingot');
+  } catch {
+    // An account may have no home folder.
+    return undefined;
+  }
+}
 
 /** Rewrites a core module, keeping only the changes that are proved. */
 export function optimize(input: Artifact, given: OptimizeOptions = {}): Promise<StageResult<OptimizeReport>> {
@@ -20,7 +51,9 @@ export function optimize(input: Artifact, given: OptimizeOptions = {}): Promise<
   return runStage('optimize', [input], given, () =>
     concerning(input.name, async () => {
       const stage = await import('@ingot/optimize');
-      const { bytes, report } = await stage.optimize(await toCoreModule(input.bytes), { ...given, ...options }, given);
+      const { dumpAfter, onDump, evidence } = given;
+      const settings = { ...options, ...proofResources(given), dumpAfter, onDump, evidence };
+      const { bytes, report } = await stage.optimize(await toCoreModule(input.bytes), settings, given);
       return { bytes, report, options, outcome: { changes: report.changes } };
     }),
   );

@@ -6,8 +6,10 @@ import type { Step } from './stackify.js';
 
 export interface LocalAssignment {
   readonly indices: ReadonlyMap<Node, number>;
-  /** The locals after the parameters. */
-  readonly declared: ValueType[];
+  /** Of every local, parameters included. */
+  readonly types: readonly ValueType[];
+  /** For a block that chooses among edges, the successor whose phis it may fill before it chooses. */
+  readonly early: ReadonlyMap<Block, Block>;
 }
 
 /** Values that will share a local. */
@@ -22,10 +24,16 @@ export function assignLocals(
   steps: readonly Step[][],
   projections: ReadonlyMap<Node, Node[]>,
 ): LocalAssignment {
-  const groups = findConflicts(func, steps, projections);
+  const { groups, liveIn } = findConflicts(func, steps, projections);
   const loops = new Loops(func.blocks);
   for (const block of func.blocks.toSorted((a, b) => loops.depth(b) - loops.depth(a))) {
     for (const phi of block.phis) for (const arg of phi.args) merge(groups, phi, arg);
+  }
+
+  const early = new Map<Block, Block>();
+  for (const from of func.blocks) {
+    const to = from.successors.length > 1 && from.successors.find((each) => fillEarly(groups, liveIn, from, each));
+    if (to) early.set(from, to);
   }
 
   const types = [...func.type.params];
@@ -37,17 +45,25 @@ export function assignLocals(
     const free = types.findIndex((other, local) => other === type && !taken.has(local));
     group.local = free >= 0 ? free : types.push(type) - 1;
   }
+  return { indices: new Map([...groups].map(([node, { local = 0 }]) => [node, local])), types, early };
+}
 
-  // Locals of one type are declared together, which takes the fewest bytes.
-  const count = func.params.length;
-  const order = [...types.keys()]
-    .slice(count)
-    .sort((a, b) => Number(types[a] > types[b]) - Number(types[a] < types[b]));
-  const renumbered = new Map(order.map((old, i) => [old, count + i]));
-  return {
-    indices: new Map([...groups].map(([node, { local = 0 }]) => [node, renumbered.get(local) ?? local])),
-    declared: order.map((old) => types[old]),
-  };
+/** Reserves the locals of the phis that an edge must fill, from before its branch, if no other edge needs them. */
+function fillEarly(groups: Map<Node, Group>, liveIn: readonly Set<Node>[], from: Block, to: Block): boolean {
+  const args = from.argsTo(to);
+  const filled = to.phis.filter((phi, i) => groups.get(phi) !== groups.get(args[i]));
+  if (filled.length === 0) return false;
+  const needed = from.successors.flatMap((other) =>
+    other === to ? [] : [...liveIn[other.index], ...from.argsTo(other)],
+  );
+  if (filled.some((phi) => needed.some((value) => groups.get(value) === groups.get(phi)))) return false;
+  for (const phi of filled) {
+    for (const value of needed) {
+      groups.get(phi)?.conflicts.add(value);
+      groups.get(value)?.conflicts.add(phi);
+    }
+  }
+  return true;
 }
 
 function merge(groups: Map<Node, Group>, a: Node, b: Node): void {
@@ -62,7 +78,11 @@ function merge(groups: Map<Node, Group>, a: Node, b: Node): void {
   }
 }
 
-function findConflicts(func: Func, steps: readonly Step[][], projections: ReadonlyMap<Node, Node[]>): Map<Node, Group> {
+function findConflicts(
+  func: Func,
+  steps: readonly Step[][],
+  projections: ReadonlyMap<Node, Node[]>,
+): { groups: Map<Node, Group>; liveIn: Set<Node>[] } {
   const groups = new Map<Node, Group>();
   const groupOf = (node: Node): Group => {
     const group = groups.get(node) ?? { members: [node], conflicts: new Set() };
@@ -81,6 +101,9 @@ function findConflicts(func: Func, steps: readonly Step[][], projections: Readon
     if (block.exit.op !== 'jump') {
       for (const successor of block.successors)
         for (const arg of block.argsTo(successor)) if (!arg.isConstant) live.add(arg);
+    } else {
+      // Such a read is left out if the phi shares the local, so the local must last to the end.
+      for (const step of steps[block.index]) if (step.kind === 'get' && step.forPhi !== undefined) live.add(step.node);
     }
     for (const step of steps[block.index].toReversed()) {
       if (step.kind === 'get') live.add(step.node);
@@ -111,5 +134,5 @@ function findConflicts(func: Func, steps: readonly Step[][], projections: Readon
       }
     });
   }
-  return groups;
+  return { groups, liveIn };
 }

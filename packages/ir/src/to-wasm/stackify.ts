@@ -1,13 +1,13 @@
 /** Decides which values travel on the operand stack, by folding each block's nodes into expression trees. */
 import { Effect } from '@ingot/wasm';
 import type { Block, Func, Node } from '../graph.js';
+import { opcodes } from '../opcodes.js';
 import { countUses } from '../tidy.js';
 
 /** One step of stack code, before locals are chosen. */
 export type Step =
-  | { readonly kind: 'compute' | 'set' | 'tee'; readonly node: Node }
-  /** `forPhi` marks a value that goes straight to that phi of the successor. */
-  | { readonly kind: 'get'; readonly node: Node; readonly forPhi?: number }
+  /** `forPhi` marks a local or a constant that goes straight to that phi of the successor. */
+  | { readonly kind: 'compute' | 'get' | 'set' | 'tee'; readonly node: Node; readonly forPhi?: number }
   | { readonly kind: 'drop' };
 
 /**
@@ -39,7 +39,9 @@ function stackifyBlock(block: Block, uses: Uint32Array): Step[] {
     placed.add(node);
     if (node.effects !== Effect.none) effectful.pop();
     steps.push({ kind: 'compute', node });
-    operands.push(...node.args);
+    // Of two operands that commute, the one whose effect comes later is written later.
+    const swaps = opcodes[node.op].commutes && node.args[0] === effectful.at(-1);
+    operands.push(...(swaps ? node.args.toReversed() : node.args));
   };
   const mayComputeHere = (node: Node): boolean =>
     node.block === block &&
@@ -57,7 +59,7 @@ function stackifyBlock(block: Block, uses: Uint32Array): Step[] {
         if (uses[operand.id] > 1) steps.push({ kind: 'tee', node: operand });
         place(operand);
       } else {
-        steps.push(operand.isConstant ? { kind: 'compute', node: operand } : { kind: 'get', node: operand, forPhi });
+        steps.push({ kind: operand.isConstant ? 'compute' : 'get', node: operand, forPhi });
       }
       continue;
     }

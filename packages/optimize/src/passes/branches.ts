@@ -36,7 +36,7 @@ function simplifyExit(func: Func, block: Block): boolean {
 /** Sends the predecessors of a block that only jumps straight to its target. */
 function bypass(func: Func, block: Block): boolean {
   const [target] = block.successors;
-  if (block.exit.op !== 'jump' || block.nodes.length + block.phis.length > 0 || target === block) return false;
+  if (block.exit.op !== 'jump' || block.nodes.length + block.phis.length > 0 || block.isLoopHeader) return false;
   const args = block.argsTo(target);
   const moved = [...block.predecessors].filter((from) => {
     const arm = from.successors.indexOf(block);

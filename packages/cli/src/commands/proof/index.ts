@@ -1,3 +1,4 @@
 import { optimizeCommand } from './optimize.js';
+import { proveCommand } from './prove.js';
 
-export const proofCommands = [optimizeCommand];
+export const proofCommands = [optimizeCommand, proveCommand];

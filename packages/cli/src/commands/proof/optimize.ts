@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { formatBytes } from '@ingot/diagnostics';
 import type { OptimizeReport } from '@ingot/optimize';
 import type { InferredOptionTypes } from 'yargs';
-import type { PassOptions } from '../../api/optimize.js';
+import type { OptimizeOptions, ProofOptions } from '../../api/optimize.js';
 import { artifactFiles, type Files, writeFiles } from '../../files.js';
 import { command } from '../command.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
@@ -13,7 +14,14 @@ export const passFlags = {
   'dump-after': { type: 'string', array: true, describe: 'print the SSA to standard error after a pass' },
 } as const;
 
+export const cacheFlags = {
+  'no-cache': { type: 'boolean', describe: 'neither read nor write the cache of proofs' },
+  threads: { type: 'number', requiresArg: true, describe: 'how many threads may prove at once' },
+} as const;
+
 export const optimizeFlags = {
+  ...cacheFlags,
+  evidence: { type: 'string', requiresArg: true, describe: "a folder for Z3's obligations, as SMT-LIB" },
   report: {
     type: 'string',
     requiresArg: true,
@@ -21,8 +29,17 @@ export const optimizeFlags = {
   },
 } as const;
 
-export function passOptions(flags: InferredOptionTypes<typeof passFlags>): PassOptions {
+export function cacheOptions(flags: Partial<InferredOptionTypes<typeof cacheFlags>>): ProofOptions {
+  return { cache: flags['no-cache'] ? false : undefined, threads: flags.threads };
+}
+
+/** The optimizer's own flags are read too, where the command has them. */
+export function passOptions(
+  flags: InferredOptionTypes<typeof passFlags> & Partial<InferredOptionTypes<typeof optimizeFlags>>,
+): OptimizeOptions {
   return {
+    ...cacheOptions(flags),
+    evidence: flags.evidence !== undefined,
     goal: flags.O === 's' ? 'size' : 'speed',
     disable: flags.disable,
     dumpAfter: flags['dump-after'],
@@ -30,10 +47,24 @@ export function passOptions(flags: InferredOptionTypes<typeof passFlags>): PassO
   };
 }
 
-export function optimizeFiles(flags: InferredOptionTypes<typeof optimizeFlags>, report: OptimizeReport): Files {
-  return flags.report === undefined
-    ? []
-    : [[flags.report, `${JSON.stringify({ version: 1, ...report }, undefined, 2)}\n`]];
+export function optimizeFiles(
+  flags: InferredOptionTypes<typeof optimizeFlags>,
+  { evidence = [], ...report }: OptimizeReport,
+): Files {
+  const json = (value: object): string => `${JSON.stringify({ version: 1, ...value }, undefined, 2)}\n`;
+  const { evidence: folder } = flags;
+  return [
+    ...(flags.report === undefined ? [] : [[flags.report, json(report)] as const]),
+    ...(folder === undefined
+      ? []
+      : [
+          [
+            join(folder, 'index.json'),
+            json({ obligations: evidence.map(({ file, uses }) => ({ file, uses })) }),
+          ] as const,
+          ...evidence.map(({ file, script }) => [join(folder, file), script] as const),
+        ]),
+  ];
 }
 
 export function optimizeSummary({ codeBytes, changes: { byIdentity, byZ3, putBack } }: OptimizeReport): string[] {

@@ -1,0 +1,45 @@
+import { type Block, Dominators, Loops, type Node, splitEdge } from '@ingot/ir';
+import { Effect } from '@ingot/wasm';
+import type { PassContext } from '../context.js';
+import type { Pass } from '../driver.js';
+
+/** Floating point arithmetic and 64-bit products: on a small CPU, dear enough to be worth a register or a stack slot. */
+const isDear = ({ op, effects }: Node): boolean =>
+  effects === Effect.none &&
+  /^i64\.mul|^f\d\d\.(add|sub|mul|div|sqrt|min|max|ceil|floor|trunc|nearest|convert|promote|demote)/.test(op);
+
+/** Moves out of a loop the dear operations that every iteration would repeat. Cheap ones are left to the back end. */
+export const hoist: Pass<PassContext> = {
+  name: 'hoist',
+  run(func, { goal }) {
+    if (goal === 'size' || !func.blocks.some(({ nodes }) => nodes.some(isDear))) return false;
+    const loops = new Loops(func.blocks);
+    const dominators = new Dominators(func.blocks);
+    let changed = false;
+    for (const loop of loops.all.toReversed()) {
+      const entries = loop.header.predecessors.filter((from) => !loops.contains(loop, from));
+      const ends = loop.blocks.filter(({ successors }) =>
+        successors.some((to) => to === loop.header || !loops.contains(loop, to)),
+      );
+      // Only what a loop that is entered is sure to run: otherwise a short trip could get longer.
+      const isCertain = (block: Block): boolean => ends.every((end) => dominators.dominates(block, end));
+      const [before] = entries;
+      if (entries.length > 1) continue;
+      const moved: Node[] = [];
+      for (const block of loop.blocks.filter(
+        (each) => loops.of(each) === loop && each.nodes.some(isDear) && isCertain(each),
+      )) {
+        block.nodes = block.nodes.filter((node) => {
+          if (!isDear(node) || node.args.some((arg) => !arg.isFloating && loops.contains(loop, arg.block))) return true;
+          node.block = before;
+          moved.push(node);
+          return false;
+        });
+      }
+      if (moved.length === 0) continue;
+      changed = true;
+      (before.successors.length > 1 ? splitEdge(func, before, loop.header) : before).nodes.push(...moved);
+    }
+    return changed;
+  },
+};

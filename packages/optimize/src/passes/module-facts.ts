@@ -1,0 +1,48 @@
+import type { Func, Node, Opcode } from '@ingot/ir';
+import { indirectTarget, isIdleGlobal } from '@ingot/prove';
+import type { PassContext } from '../context.js';
+import type { Pass } from '../driver.js';
+
+/** A global that never changes becomes its value, and one that nothing can observe is no longer written. */
+export const constantGlobals: Pass<PassContext> = {
+  name: 'globals',
+  run(func, { facts }) {
+    let changed = false;
+    for (const block of func.blocks) {
+      const kept = block.nodes.filter((node) => {
+        const bits = node.op === 'global.get' ? facts.constantGlobals.get(node.imm.index) : undefined;
+        if (bits !== undefined) node.replacement = func.constant(node.type, bits);
+        return bits === undefined && !(node.op === 'global.set' && isIdleGlobal(facts, node.imm.index));
+      });
+      changed ||= kept.length < block.nodes.length;
+      block.nodes = kept;
+    }
+    return changed;
+  },
+};
+
+/** A call through a known slot of a table that nothing writes becomes a direct call. */
+export const directCalls: Pass<PassContext> = {
+  name: 'direct-calls',
+  run(func, context) {
+    let changed = false;
+    for (const block of func.blocks) {
+      const resolve = (node: Node): Node => {
+        node.replacement = direct(func, node, context);
+        changed ||= node.replacement !== undefined;
+        return node.replacement ?? node;
+      };
+      block.nodes = block.nodes.map(resolve);
+      block.exit = resolve(block.exit);
+    }
+    return changed;
+  },
+};
+
+function direct(func: Func, { op, type, args, imm }: Node, context: PassContext): Node | undefined {
+  const slot = op.endsWith('call_indirect') ? args[args.length - 1] : undefined;
+  const index = slot?.isConstant ? indirectTarget(context, imm, slot.imm.bits) : undefined;
+  return index === undefined
+    ? undefined
+    : func.node(op.replace('_indirect', '') as Opcode, type, args.slice(0, -1), { index });
+}

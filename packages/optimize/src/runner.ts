@@ -1,0 +1,82 @@
+/** Gets each job done: from the cache, in this thread, or in a pool of them. Which of these changes no result. */
+import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { serialize } from 'node:v8';
+import { withSolver } from '@ingot/smt';
+import type { Tinypool } from 'tinypool';
+import { digestOf, ProofCache } from './cache.js';
+import { type Job, type JobResult, proveJob, replayJob, type Setting } from './job.js';
+import type { Message } from './worker.js';
+
+export interface Resources {
+  /** The folder for the proof cache. Without it nothing is cached. */
+  readonly cache?: string;
+  /** How many threads may prove at once. By default, one for each core that there is work for. */
+  readonly threads?: number;
+}
+
+/** A thread takes a second or two to start Z3 and warm up, which this much code repays. */
+const bytesPerThread = 30_000;
+
+export class Runner {
+  private readonly cache: ProofCache | undefined;
+  private readonly threads: number;
+  private pool: Promise<Tinypool> | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor({ cache, threads }: Resources, codeBytes: number) {
+    this.cache = cache === undefined ? undefined : new ProofCache(cache);
+    this.threads = threads ?? Math.min(availableParallelism(), Math.floor(codeBytes / bytesPerThread));
+  }
+
+  /** Gives the function that runs the jobs of one round. */
+  prepare(setting: Setting, signal: AbortSignal | undefined): (job: Job) => Promise<JobResult> {
+    const digest = digestOf(setting);
+    let bytes: Uint8Array | undefined;
+    return async (job) => {
+      const key = digestOf([digest, job]);
+      const earlier = setting.keepsEvidence ? undefined : this.cache?.read(key);
+      const replayed = earlier && (await this.inTurn(signal, () => replayJob(setting, job, earlier)));
+      if (replayed) return replayed;
+      let result: JobResult;
+      if (this.threads > 1) {
+        bytes ??= shared(serialize(setting));
+        const message: Message = { setting: { digest, bytes }, job };
+        result = await (await this.openPool()).run(message);
+      } else {
+        result = await this.inTurn(signal, () => withSolver((solver) => proveJob(setting, job, solver)));
+      }
+      this.cache?.write(key, result.changes);
+      return result;
+    };
+  }
+
+  /** One at a time, with a pause before each in which the caller may be told to stop. */
+  private inTurn<T>(signal: AbortSignal | undefined, work: () => T | Promise<T>): Promise<T> {
+    const result = this.turn.then(async () => {
+      await setImmediate();
+      signal?.throwIfAborted();
+      return work();
+    });
+    this.turn = result;
+    return result;
+  }
+
+  private openPool(): Promise<Tinypool> {
+    const filename = new URL('./worker.js', import.meta.url).href;
+    this.pool ??= import('tinypool').then(
+      ({ Tinypool }) => new Tinypool({ filename, minThreads: this.threads, maxThreads: this.threads }),
+    );
+    return this.pool;
+  }
+
+  async close(): Promise<void> {
+    await (await this.pool)?.destroy();
+  }
+}
+
+function shared(bytes: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+  copy.set(bytes);
+  return copy;
+}

@@ -1,0 +1,97 @@
+/** What holds of a module in every run, found by reading all its code. Passes use these facts, and proofs assume them. */
+import {
+  activeSegments,
+  certainOffset,
+  constantValue,
+  decodeCode,
+  type ExternKind,
+  formatFunctionType,
+  type Instruction,
+  isReference,
+  type Module,
+} from '@ingot/wasm';
+
+export interface Facts {
+  /** The bits of each numeric global that always holds its first value. */
+  readonly constantGlobals: ReadonlyMap<number, bigint>;
+  /** Globals that neither the code nor the host can read. */
+  readonly unreadGlobals: ReadonlySet<number>;
+  /** For each table that nothing writes after instantiation, the function in each filled slot. */
+  readonly constantTables: ReadonlyMap<number, ReadonlyMap<number, number>>;
+}
+
+/** A module with its facts. They stay true while functions are replaced by equivalent ones. */
+export interface Program {
+  readonly module: Module;
+  readonly facts: Facts;
+  /** Functions that are assumed equivalent, each mapped to one that stands for its class. */
+  readonly equivalents?: ReadonlyMap<number, number>;
+}
+
+export function factsOf(module: Module): Facts {
+  const exported = (wanted: ExternKind): Set<number> =>
+    new Set(module.exports.flatMap(({ kind, index }) => (kind === wanted ? [index] : [])));
+  const [readGlobals, changedTables] = [exported('global'), exported('table')];
+  const constantGlobals = new Map<number, bigint>();
+  for (const [index, { type, mutable, init }] of module.globals.entries()) {
+    const first = init && !isReference(type) && type !== 'v128' ? constantValue(module, init) : undefined;
+    if (first && !(mutable && readGlobals.has(index))) constantGlobals.set(index, first.bits);
+  }
+
+  for (const { body } of module.functions) {
+    let previous: Instruction | undefined;
+    for (const each of body ? decodeCode(body.code) : []) {
+      const { op, index, index2 } = each;
+      const keepsValue = (): boolean =>
+        !!previous?.op.endsWith('.const') && previous.bits === constantGlobals.get(index);
+      if (op === 'global.set' && !keepsValue()) constantGlobals.delete(index);
+      if (op === 'global.get') readGlobals.add(index);
+      if (op === 'table.init') changedTables.add(index2);
+      if (op === 'table.set' || op === 'table.fill' || op === 'table.copy' || op === 'table.grow')
+        changedTables.add(index);
+      previous = each;
+    }
+  }
+  const unread = [...module.globals.keys()].filter((index) => !readGlobals.has(index) && !module.globals[index].import);
+  return { constantGlobals, unreadGlobals: new Set(unread), constantTables: tableContents(module, changedTables) };
+}
+
+function tableContents(module: Module, changed: ReadonlySet<number>): Facts['constantTables'] {
+  const tables = new Map<number, Map<number, number>>();
+  for (const [index, table] of module.tables.entries())
+    if (!table.import && !changed.has(index)) tables.set(index, new Map());
+  for (const segment of activeSegments(module)) {
+    if (segment.space !== 'element') continue;
+    const table = segment.placement.index;
+    const offset = certainOffset(module, segment);
+    if (offset === undefined) {
+      tables.delete(table);
+      continue;
+    }
+    for (const [i, item] of module.elements[segment.index].items.entries()) {
+      const value = constantValue(module, item);
+      if (value?.op === 'ref.func') tables.get(table)?.set(offset + i, value.index);
+      else tables.get(table)?.delete(offset + i);
+    }
+  }
+  return tables;
+}
+
+/** The function that an indirect call through a known slot is certain to reach. */
+export function indirectTarget(
+  { module, facts }: Program,
+  call: { readonly index: number; readonly index2: number },
+  slot: bigint,
+): number | undefined {
+  const target = facts.constantTables.get(call.index2)?.get(Number(slot));
+  if (target === undefined) return undefined;
+  const [found, wanted] = [module.functions[target].typeIndex, call.index].map((type) =>
+    formatFunctionType(module.types[type]),
+  );
+  return found === wanted ? target : undefined;
+}
+
+/** Whether a `global.set` can have no effect that anything could see. */
+export function isIdleGlobal({ constantGlobals, unreadGlobals }: Facts, index: number): boolean {
+  return constantGlobals.has(index) || unreadGlobals.has(index);
+}

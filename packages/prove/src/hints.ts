@@ -1,0 +1,27 @@
+/** What the author of a change may tell the prover. Hints only steer the search: none is believed. */
+import type { Block, Func, Node } from '@ingot/ir';
+import type { PhiClass } from './invariants.js';
+
+export interface Hints {
+  /** The leader's node that has the value of one of the follower's. */
+  counterpart(node: Node): Node | undefined;
+  /** Whether the counterpart is the node itself, left where it was. */
+  isUnmoved(node: Node): boolean;
+  /** The id of the leader's header for one of the follower's loops. */
+  header(block: Block): number | undefined;
+}
+
+/** With no hints, all of a loop's phis of one type are supposed equal and unchanging, until shown otherwise. */
+export const guessByType = (phi: Node): PhiClass => ({ name: phi.type, unchanging: true });
+
+/** A phi goes with its counterpart if that is a phi of the paired loop. Any other is supposed never to change. */
+export function guessFromHints(hints: Hints, followers: readonly Func[]): (phi: Node) => PhiClass {
+  const following = new Set(followers.flatMap(({ blocks }) => blocks));
+  return (phi) => {
+    if (!phi.block || !following.has(phi.block)) return { name: `${phi.type} ${phi.id}`, unchanging: false };
+    const other = hints.counterpart(phi);
+    const isPaired = other?.op === 'phi' && other.block?.id === hints.header(phi.block);
+    if (isPaired) return { name: `${phi.type} ${other.id}`, unchanging: false };
+    return { name: `${phi.type} own ${phi.id}`, unchanging: true };
+  };
+}

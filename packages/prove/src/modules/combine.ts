@@ -1,0 +1,49 @@
+import {
+  formatFunctionType,
+  type Module,
+  type ModuleSpace,
+  moduleSpaces,
+  type Renumbering,
+  renumberData,
+  renumberElements,
+  renumberFunction,
+  renumberGlobal,
+  spaceFields,
+} from '@ingot/wasm';
+import type { Correspondence } from './correspondence.js';
+
+/**
+ * One module with the functions of both, the second's after the first's, so that the two can be compared within it.
+ * Paired state is shared, and the rest of the second module's state is added beside the first's.
+ */
+export function combine(correspondence: Correspondence): Module {
+  const { first, second } = correspondence;
+  const firstOfType = new Map(first.types.map((type, index) => [formatFunctionType(type), index] as const).reverse());
+  const shared = (space: ModuleSpace, index: number): number | undefined => {
+    if (space === 'type') return firstOfType.get(formatFunctionType(second.types[index]));
+    return space === 'function' ? undefined : correspondence.partner(1, space, index);
+  };
+  const places = new Map(
+    moduleSpaces.map((space) => {
+      let next = first[spaceFields[space]].length;
+      return [space, second[spaceFields[space]].map((_, index) => shared(space, index) ?? next++)];
+    }),
+  );
+  const renumber: Renumbering = (space, index) => (places.get(space) as number[])[index];
+  const own = <T>(space: ModuleSpace, entities: readonly T[]): T[] =>
+    entities.filter((_, index) => shared(space, index) === undefined);
+  return {
+    ...first,
+    types: [...first.types, ...own('type', second.types)],
+    functions: [...first.functions, ...second.functions.map((func) => renumberFunction(func, renumber))],
+    tables: [...first.tables, ...own('table', second.tables)],
+    memories: [...first.memories, ...own('memory', second.memories)],
+    globals: [...first.globals, ...own('global', second.globals).map((global) => renumberGlobal(global, renumber))],
+    tags: [...first.tags, ...own('tag', second.tags)],
+    elements: [
+      ...first.elements,
+      ...own('element', second.elements).map((segment) => renumberElements(segment, renumber)),
+    ],
+    data: [...first.data, ...own('data', second.data).map((segment) => renumberData(segment, renumber))],
+  };
+}
