@@ -2,7 +2,6 @@
 import { required } from '@ingot/diagnostics';
 import {
   blockSignature,
-  decodeCode,
   Effect,
   functionName,
   type Instruction,
@@ -13,6 +12,7 @@ import {
   operators,
   Reader,
   readInstruction,
+  scanCode,
   typeOfFunction,
   type ValueType,
 } from '@ingot/wasm';
@@ -26,14 +26,16 @@ export function opaqueFeature(module: Module, index: number): Operator['feature'
   const { locals, code } = required(module.functions[index].body, `body of function ${index}`);
   const { params, results } = typeOfFunction(module, index);
   const types = new Set([...params, ...results, ...locals]);
-  for (const each of decodeCode(code)) {
-    if (operators[each.op].feature) return operators[each.op].feature;
-    const type = operators[each.op].params
-      ? undefined
-      : (instructionType(module, each) ?? blockSignature(module, each));
+  let feature: Operator['feature'];
+  scanCode(code, (each) => {
+    feature ??= operators[each.op].feature;
+    const type =
+      feature || operators[each.op].params
+        ? undefined
+        : (instructionType(module, each) ?? blockSignature(module, each));
     for (const used of type ? [...type.params, ...type.results] : []) types.add(used);
-  }
-  return types.has('v128') ? 'SIMD' : types.has('exnref') ? 'exception handling' : undefined;
+  });
+  return feature ?? (types.has('v128') ? 'SIMD' : types.has('exnref') ? 'exception handling' : undefined);
 }
 
 export function buildFunction(module: Module, index: number): Func {

@@ -1,4 +1,4 @@
-import { declaredFunctions, decodeCode, formatFunctionType, type Module } from '@ingot/wasm';
+import { declaredFunctions, formatFunctionType, type Module, scanCode } from '@ingot/wasm';
 
 export interface CallGraph {
   /** For each function, the target of each of its direct calls. */
@@ -29,13 +29,14 @@ export function callGraphOf(module: Module): CallGraph {
   const sites = functions.map(() => 0);
   for (const [caller, { body, typeIndex }] of functions.entries()) {
     if (tabled.has(caller)) edges[vertexOf(typeIndex)].push(caller);
-    for (const { op, index } of body ? decodeCode(body.code) : []) {
+    if (!body) continue;
+    scanCode(body.code, ({ op, index }) => {
       if (op === 'call_indirect' || op === 'return_call_indirect') edges[caller].push(vertexOf(index));
-      if (op !== 'call' && op !== 'return_call') continue;
+      if (op !== 'call' && op !== 'return_call') return;
       callees[caller].push(index);
       edges[caller].push(index);
       sites[index]++;
-    }
+    });
   }
   const direct = findCycles(callees);
   return {

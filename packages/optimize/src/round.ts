@@ -2,7 +2,7 @@
 import type { Observer } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
 import { type Facts, factsOf, isIdleGlobal } from '@ingot/prove';
-import { type Body, decodeCode, functionName, type Module } from '@ingot/wasm';
+import { type Body, functionName, type Module, scanCode } from '@ingot/wasm';
 import { callGraphOf } from './call-graph.js';
 import { InliningPolicy } from './inlining.js';
 import type { JobResult, Setting } from './job.js';
@@ -57,7 +57,11 @@ export async function runRound(
 }
 
 function usesIdleGlobal({ code }: Body, facts: Facts): boolean {
-  return decodeCode(code).some(({ op, index }) => op.startsWith('global.') && isIdleGlobal(facts, index));
+  let found = false;
+  scanCode(code, ({ op, index }) => {
+    found ||= op.startsWith('global.') && isIdleGlobal(facts, index);
+  });
+  return found;
 }
 
 /** All that a job needs to know of the module. */

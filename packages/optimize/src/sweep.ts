@@ -1,6 +1,5 @@
 /** The steps that work on the whole module. Each gives a new module, which the caller checks against the old. */
 import {
-  decodeCode,
   encodeBody,
   formatFunctionType,
   type Module,
@@ -11,6 +10,7 @@ import {
   renumberFunction,
   renumberGlobal,
 } from '@ingot/wasm';
+import { callGraphOf } from './call-graph.js';
 
 export interface Swept {
   readonly module: Module;
@@ -66,10 +66,8 @@ export function prune(given: Module): Swept {
   const { module, kept } = pruneModule(given);
   const { functions } = module;
   if (functions.length <= shortIndices) return { module, origins: kept.function };
-  const uses = functions.map(({ body }) => (body ? 0 : Number.MAX_SAFE_INTEGER));
-  for (const { body } of functions)
-    for (const { op, index } of body ? decodeCode(body.code) : [])
-      if (op === 'call' && functions[index].body) uses[index]++;
+  const { sites } = callGraphOf(module);
+  const uses = functions.map(({ body }, index) => (body ? sites[index] : Number.MAX_SAFE_INTEGER));
   const busiest = new Set([...functions.keys()].sort((a, b) => uses[b] - uses[a]).slice(0, shortIndices));
   const order = [...functions.keys()].sort((a, b) => Number(busiest.has(b)) - Number(busiest.has(a)));
   const places: number[] = [];

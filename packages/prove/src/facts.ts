@@ -9,6 +9,7 @@ import {
   type Instruction,
   isReference,
   type Module,
+  scanCode,
 } from '@ingot/wasm';
 
 export interface Facts {
@@ -38,22 +39,28 @@ export function factsOf(module: Module): Facts {
     if (first && !(mutable && readGlobals.has(index))) constantGlobals.set(index, first.bits);
   }
 
-  for (const { body } of module.functions) {
-    let previous: Instruction | undefined;
-    for (const each of body ? decodeCode(body.code) : []) {
-      const { op, index, index2 } = each;
-      const keepsValue = (): boolean =>
-        !!previous?.op.endsWith('.const') && previous.bits === constantGlobals.get(index);
-      if (op === 'global.set' && !keepsValue()) constantGlobals.delete(index);
+  for (const { code } of module.functions.flatMap(({ body }) => body ?? [])) {
+    let setsConstant = false;
+    scanCode(code, ({ op, index, index2 }) => {
+      setsConstant ||= op === 'global.set' && constantGlobals.has(index);
       if (op === 'global.get') readGlobals.add(index);
       if (op === 'table.init') changedTables.add(index2);
       if (op === 'table.set' || op === 'table.fill' || op === 'table.copy' || op === 'table.grow')
         changedTables.add(index);
-      previous = each;
-    }
+    });
+    if (setsConstant) forgetChanged(decodeCode(code), constantGlobals);
   }
   const unread = [...module.globals.keys()].filter((index) => !readGlobals.has(index) && !module.globals[index].import);
   return { constantGlobals, unreadGlobals: new Set(unread), constantTables: tableContents(module, changedTables) };
+}
+
+/** A global stays constant only if each write to it comes straight after its own first value. */
+function forgetChanged(code: readonly Instruction[], constants: Map<number, bigint>): void {
+  for (const [at, { op, index }] of code.entries()) {
+    if (op !== 'global.set') continue;
+    const previous = code[at - 1];
+    if (!previous?.op.endsWith('.const') || previous.bits !== constants.get(index)) constants.delete(index);
+  }
 }
 
 function tableContents(module: Module, changed: ReadonlySet<number>): Facts['constantTables'] {

@@ -7,14 +7,14 @@ import {
   activeSegments,
   type Body,
   certainOffset,
-  decodeCode,
   encodeCode,
-  forEachReference,
   formatFunctionType,
   type Instruction,
   type Module,
   type ModuleSpace,
-  renumberCode,
+  type Renumbering,
+  renumberInstruction,
+  rewriteCode,
   sameTypes,
   simplifyConstant,
   spaceFields,
@@ -34,16 +34,19 @@ interface Skeleton {
   readonly references: readonly Reference[];
 }
 
-function skeletonOf(code: readonly Instruction[]): Skeleton {
+function skeletonOf(code: Uint8Array): Skeleton {
   const references: Reference[] = [];
-  for (const each of code) forEachReference(each, (space, index) => references.push([space, index]));
-  return { bytes: encodeCode(renumberCode(code, () => 0)), references };
+  const take: Renumbering = (space, index) => {
+    references.push([space, index]);
+    return 0;
+  };
+  return { bytes: rewriteCode(code, (each) => renumberInstruction(each, take)), references };
 }
 
 const skeletons = new WeakMap<Body, Skeleton>();
 
 export function bodySkeleton(body: Body): Skeleton {
-  const skeleton = skeletons.get(body) ?? skeletonOf(decodeCode(body.code));
+  const skeleton = skeletons.get(body) ?? skeletonOf(body.code);
   skeletons.set(body, skeleton);
   return skeleton;
 }
@@ -120,8 +123,8 @@ export class Correspondence {
   private sameConstants(a: readonly Instruction[] = [], b: readonly Instruction[] = []): boolean {
     if (a.length === 0 || b.length === 0) return a.length === b.length;
     return this.sameSkeletons(
-      skeletonOf(simplifyConstant(this.first, a)),
-      skeletonOf(simplifyConstant(this.second, b)),
+      skeletonOf(encodeCode(simplifyConstant(this.first, a))),
+      skeletonOf(encodeCode(simplifyConstant(this.second, b))),
       true,
     );
   }
