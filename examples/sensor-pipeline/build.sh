@@ -9,8 +9,9 @@ trap 'rm -rf "$work"' EXIT
 # compile_c WORLD SOURCE FLAGS...
 compile_c() {
   wit-bindgen c "$here/wit" --world "$1" --out-dir "$work"
-  clang-19 --target=wasm32-wasi -O2 -I"$work" "$here/$2" "$work/$1.c" "$work/$1_component_type.o" \
-    -Wl,-z,stack-size=4096 -Wl,--strip-debug "${@:3}" -o "$work/core.wasm"
+  (cd "$work" && clang-19 --target=wasm32-wasi -O2 -I. -c "$1.c" && clang-19 --target=wasm32-wasi -O2 -I. -c "$here/$2" -o main.o)
+  # Linked without -O, or clang would run any wasm-opt that it finds, which drops the names of functions.
+  clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 "${@:3}" -o "$work/core.wasm"
 }
 
 case $1 in

@@ -90,6 +90,10 @@ export class CoreLinker {
     const retyped = (entity: Entity): Entity =>
       'typeIndex' in entity ? { ...entity, typeIndex: renumber('type', entity.typeIndex) } : entity;
 
+    const exportNames = new Map(
+      module.exports.filter(({ kind }) => kind === 'function').map((each) => [each.index, each.name]),
+    );
+
     // Imports are all resolved first, so that a refused module leaves nothing behind.
     for (const kind of externKinds) {
       indices[kind] = entitiesOf(module, kind).flatMap((entity) =>
@@ -98,7 +102,8 @@ export class CoreLinker {
     }
     for (const kind of externKinds) {
       for (const entity of entitiesOf(module, kind).slice(indices[kind].length)) {
-        const { index } = this.add(kind, { ...retyped(entity), name: entity.name && `${owner}/${entity.name}` });
+        const name = entity.name ?? (kind === 'function' ? exportNames.get(indices.function.length) : undefined);
+        const { index } = this.add(kind, { ...retyped(entity), name: name && `${owner}/${name}` });
         indices[kind].push(index);
         if (kind === 'function') this.numberings.set(index, renumber);
         if (kind === 'global') {

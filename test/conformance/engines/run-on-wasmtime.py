@@ -37,10 +37,8 @@ def component_caller(store, wasm):
     return call
 
 
-def describe(error):
-    text = str(error)
-    is_trap = isinstance(error, wasmtime.Trap) or "wasm backtrace" in text or "wasm trap" in text
-    return {"trap" if is_trap else "crash": text.strip().splitlines()[-1].strip()}
+def last_line(error):
+    return str(error).strip().splitlines()[-1].strip()
 
 
 def attempt(call, action):
@@ -48,7 +46,7 @@ def attempt(call, action):
         value = call(action["name"], action.get("args", []))
         return {"values": [] if value is None else [value]}
     except (wasmtime.Trap, wasmtime.WasmtimeError) as error:
-        return describe(error)
+        return {"trap": last_line(error)}
 
 
 def run(job):
@@ -61,7 +59,8 @@ def run(job):
             call = (component_caller if wasm[6] == 1 else module_caller)(store, wasm)
             outcomes = [attempt(call, action) for action in job["actions"]]
         except (wasmtime.Trap, wasmtime.WasmtimeError) as error:
-            outcomes = [describe(error) for _ in job["actions"]]
+            trapped = isinstance(error, wasmtime.Trap) or "wasm trap" in str(error)
+            outcomes = [{"trap" if trapped else "crash": last_line(error)} for _ in job["actions"]]
         return {"outcomes": outcomes, "stdout": output.read().decode()}
 
 
