@@ -1,13 +1,15 @@
-// node bench/fuse.js: the time and memory that fusing takes, beside jco's transpiler on the same component.
-import { statSync, writeFileSync } from 'node:fs';
+// node bench/fuse.js [LARGE.wasm]: the time and memory that fusing takes, beside jco's transpiler on the same component.
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parse } from '@bytecodealliance/jco-transpile/wasm-tools';
 import { fuse } from '@ingot/fuse';
-import { cached } from '../test/support/guests.js';
-import { execute, jco, mustRun, scratchFolder } from '../test/support/process.js';
+import { constant, decodeModule, encodeModule, instruction } from '@ingot/wasm';
+import { cached, commandComponent, compileC, guestSource } from '../test/support/guests.js';
+import { execute, jco, scratchFolder } from '../test/support/process.js';
 
 const ingot = fileURLToPath(new URL('../packages/cli/bin/ingot.js', import.meta.url));
+const largeSize = 12e6;
 const limits = { seconds: 10, megabytes: 1536, growth: 15 };
 
 /** Makes a Node process say what it used, on its last line. */
@@ -28,15 +30,24 @@ async function measureCommand(script, args) {
   };
 }
 
-function largeComponent() {
-  const source = 'export function greet(name) { return "hello, " + name; }';
-  const world = 'package bench:greeter;\nworld greeter { export greet: func(name: string) -> string; }';
-  return cached('greeter.wasm', [], [source, world], async (output) => {
-    const [folder, wit] = [scratchFolder(), scratchFolder()];
-    writeFileSync(join(folder, 'greeter.js'), source);
-    writeFileSync(join(wit, 'greeter.wit'), world);
-    await mustRun(jco, ['componentize', join(folder, 'greeter.js'), '--wit', wit, '-o', output], { timeout: 590_000 });
+/** A C command whose functions are repeated to 12 MB. All are in its table, so that none can be pruned. */
+async function largeComponent() {
+  const original = await compileC([guestSource('sort-and-print.c')]);
+  const core = await cached('large.core.wasm', [original], largeSize, (output) => {
+    const module = { ...decodeModule(readFileSync(original)), customs: [] };
+    const bodies = module.functions.filter(({ body }) => body);
+    const items = [];
+    for (let size = 0; size < largeSize; ) {
+      const { typeIndex, body } = bodies[items.length % bodies.length];
+      items.push([instruction('ref.func', { index: module.functions.push({ typeIndex, body }) - 1 })]);
+      size += body.code.length;
+    }
+    const [{ element, min }] = module.tables;
+    module.tables = [{ element, min: min + items.length }];
+    module.elements.push({ type: element, items, mode: { index: 0, offset: [constant('i32', min)] } });
+    writeFileSync(output, encodeModule(module));
   });
+  return commandComponent(core);
 }
 
 /** A link in a chain: it passes records with strings on to the link before it, and carries a C program's worth of code. */
@@ -70,8 +81,8 @@ async function measureChain(inputs, memory) {
 }
 
 const misses = [];
-const large = await largeComponent();
-console.log(`A component of ${(statSync(large).size / 1e6).toFixed(1)} MB from jco componentize`);
+const large = process.argv[2] ?? (await largeComponent());
+console.log(`A component of ${(statSync(large).size / 1e6).toFixed(1)} MB`);
 for (const [label, script, args] of [
   ['ingot fuse', ingot, ['fuse', large, '-o', join(scratchFolder(), 'fused.wasm')]],
   ['jco transpile', jco, ['transpile', large, '--quiet', '-o', scratchFolder()]],

@@ -6,12 +6,17 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { pythonBin } from '../tools/setup.js';
 import { runOnWasmtime } from './conformance/engines/wasmtime.js';
 import { sensorPipeline } from './support/composed.js';
-import { compile, linkObject } from './support/firmware.js';
 import { cCommand } from './support/guests.js';
 import { ingot, mustRun, scratchFolder } from './support/process.js';
 import { boot } from './support/qemu.js';
 
 const inputsOf = (paths) => paths.map((name) => ({ name, bytes: readFileSync(name) }));
+
+async function runCommand(wasm) {
+  const [{ outcomes, stdout }] = await runOnWasmtime([{ wasm, actions: [{ name: 'wasi:cli/run@0.2.0#run' }] }]);
+  expect(outcomes).toEqual([{ values: ['ok'] }]);
+  return stdout;
+}
 
 /** Composes the example with wasm-tools, and runs it on wasmtime. */
 async function runUnfused([sensor, filter, app]) {
@@ -26,10 +31,31 @@ async function runUnfused([sensor, filter, app]) {
   };
   writeFileSync(join(folder, 'config.yml'), JSON.stringify(config));
   await mustRun(`${pythonBin}/wasm-tools`, ['compose', app, '-c', 'config.yml', '-o', 'all.wasm'], { cwd: folder });
-  const job = { wasm: readFileSync(join(folder, 'all.wasm')), actions: [{ name: 'wasi:cli/run@0.2.0#run' }] };
-  const [{ outcomes, stdout }] = await runOnWasmtime([job]);
-  expect(outcomes).toEqual([{ values: ['ok'] }]);
-  return stdout;
+  return runCommand(readFileSync(join(folder, 'all.wasm')));
+}
+
+/** Runs a fused command with just enough of WASI to print, and gives what it printed. */
+function runInNode(bytes) {
+  const printed = [];
+  const memory = () => Buffer.from(exports.memory.buffer);
+  const host = {
+    'get-stdin': () => 1,
+    'get-stdout': () => 2,
+    'get-stderr': () => 3,
+    'get-directories': (result) => memory().fill(0, result, result + 8),
+    'get-terminal-stdout': (result) => memory().writeUInt8(0, result),
+    '[method]output-stream.blocking-write-and-flush': (_, address, length, result) => {
+      printed.push(Buffer.from(memory().subarray(address, address + length)));
+      memory().writeUInt8(0, result);
+    },
+  };
+  const module = new WebAssembly.Module(bytes);
+  const imports = {};
+  for (const { module: from, name } of WebAssembly.Module.imports(module))
+    imports[from] = { ...imports[from], [name]: host[name] ?? (() => expect.unreachable(`${name} was called`)) };
+  const { exports } = new WebAssembly.Instance(module, imports);
+  expect(Object.entries(exports).find(([name]) => name.endsWith('#run'))[1]()).toBe(0);
+  return Buffer.concat(printed).toString();
 }
 
 describe('the example of three components', () => {
@@ -49,10 +75,8 @@ describe('the example of three components', () => {
     expect(await boot(image)).toEqual({ status: 0, stdout: expected, stderr: '' });
   });
 
-  test('prints the same with one memory, which Node can load', async () => {
-    const { bytes } = await fuse(inputsOf(parts), { memory: 'single' });
-    expect(WebAssembly.validate(bytes)).toBe(true);
-    expect(await boot(linkObject(await compile(bytes)).bytes)).toEqual({ status: 0, stdout: expected, stderr: '' });
+  test("prints the same with one memory, on Node's own engine", async () => {
+    expect(runInNode((await fuse(inputsOf(parts), { memory: 'single' })).bytes)).toBe(expected);
   });
 
   test('keeps the names of functions, after their components', async () => {
@@ -63,12 +87,9 @@ describe('the example of three components', () => {
   });
 });
 
-test("a WASI command with one memory fuses to a module that Node's own engine loads", async () => {
-  const { bytes, report } = await fuse(inputsOf([await cCommand('sort-and-print')]));
+test("a WASI command with one memory fuses to a module that Node's own engine runs", async () => {
+  const command = await cCommand('sort-and-print');
+  const { bytes, report } = await fuse(inputsOf([command]));
   expect(report.memories).toBe(1);
-  const module = new WebAssembly.Module(bytes);
-  expect(WebAssembly.Module.imports(module).map(({ name }) => name)).toContain('get-stdout');
-  expect(WebAssembly.Module.exports(module).map(({ name }) => name)).toContainEqual(
-    expect.stringMatching(/^wasi:cli\/run@.*#run$/),
-  );
+  expect(runInNode(bytes)).toBe(await runCommand(readFileSync(command)));
 });

@@ -27,7 +27,7 @@ static void report(probe_t probe, uint32_t count, uint8_t window) {
   example_pipeline_filter_summary_free(&summary);
 }
 
-int main(void) {
+bool exports_wasi_cli_run_run(void) {
   probe_t inlet = open_probe("inlet", 1);
   probe_t chamber = open_probe("Kühlkammer", 2);
   report(inlet, 10, 3);
@@ -37,5 +37,5 @@ int main(void) {
   example_pipeline_sensor_probe_drop_own(inlet);
   example_pipeline_sensor_probe_drop_own(chamber);
   printf("%u probes powered\n", example_pipeline_sensor_powered_probes());
-  return 0;
+  return fflush(stdout) == 0;
 }

@@ -6,22 +6,22 @@ here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# compile_c WORLD SOURCE FLAGS...
+# compile_c WORLD SOURCE
 compile_c() {
   wit-bindgen c "$here/wit" --world "$1" --out-dir "$work"
   (cd "$work" && clang-19 --target=wasm32-wasi -O2 -I. -c "$1.c" && clang-19 --target=wasm32-wasi -O2 -I. -c "$here/$2" -o main.o)
   # Linked without -O, or clang would run any wasm-opt that it finds, which drops the names of functions.
-  clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 "${@:3}" -o "$work/core.wasm"
+  clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 -mexec-model=reactor -o "$work/core.wasm"
 }
 
 case $1 in
 sensor)
-  compile_c driver sensor.c -mexec-model=reactor
+  compile_c driver sensor.c
   jco new "$work/core.wasm" -o "$2"
   ;;
 app)
   compile_c app app.c
-  jco new --wasi-command "$work/core.wasm" -o "$2"
+  jco new --wasi-reactor "$work/core.wasm" -o "$2"
   ;;
 filter)
   cp -r "$here/filter" "$work"
