@@ -17,7 +17,7 @@ const inOrder = (_key: string, value: unknown): unknown =>
 
 const digests = new WeakMap<ValType, string>();
 
-function digestOf(type: ValType): string {
+export function digestOf(type: ValType): string {
   const known = digests.get(type) ?? digest(mapShape(type.shape, digestOf, () => 'resource'));
   digests.set(type, known);
   return known;

@@ -1,5 +1,6 @@
 export { runtimeModule } from '@ingot/runtime';
 export { defaultPrefix } from './abi.js';
+export { generateBindings, type Language } from './bindgen/index.js';
 export { type Board, builtInBoard, builtInBoardFile, builtInBoardNames, defaultBoard, parseBoard } from './board.js';
 export { type ImageNote, imageBoard } from './image-note.js';
 export { describeCaller, type Landmarks, landmarksOf } from './landmarks.js';
