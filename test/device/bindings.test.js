@@ -17,7 +17,15 @@ const source = (name) => guestSource(`bindings/${name}`);
 const witOf = (text) => ({ name: 'world.wit', bytes: Buffer.from(text) });
 const mirrorWit = readFileSync(source('mirror.wit'), 'utf8');
 
-const shapes = ['nothing', 'byte -1', 'ratio bfc00000', 'long fedcba9876543210', 'precise 3fb999999999999a', 'named größe', 'at 255 1099511627776 -2'];
+const shapes = [
+  'nothing',
+  'byte -1',
+  'ratio bfc00000',
+  'long fedcba9876543210',
+  'precise 3fb999999999999a',
+  'named größe',
+  'at 255 1099511627776 -2',
+];
 const values = [
   'true -128 🦀 2 10002 -9223372036854775808',
   ...shapes,
@@ -46,13 +54,20 @@ describe('values of every kind cross both ways, and bad ones trap,', () => {
   const options = { library: true, prefix: 'lib' };
   let library;
   beforeAll(async () => {
-    library = linkLibrary([{ name: 'mirror.o', bytes: await compile(fused, { guestStack: 4096 }) }], { prefix: 'lib', growth: { all: 32768 } }).bytes;
+    library = linkLibrary([{ name: 'mirror.o', bytes: await compile(fused, { guestStack: 4096 }) }], {
+      prefix: 'lib',
+      growth: { all: 32768 },
+    }).bytes;
   });
 
   async function linkAndBoot(cwd, inputs) {
     const [script, startup] = ['firmware.ld', 'startup.c'].map((name) => join(root, 'examples/library', name));
     writeFileSync(join(cwd, 'lib.o'), library);
-    await mustRun('arm-none-eabi-gcc', [...cortexM4, ...strictC, '-I.', '--specs=rdimon.specs', '-T', script, startup, ...inputs, 'lib.o'], { cwd });
+    await mustRun(
+      'arm-none-eabi-gcc',
+      [...cortexM4, ...strictC, '-I.', '--specs=rdimon.specs', '-T', script, startup, ...inputs, 'lib.o'],
+      { cwd },
+    );
     return (await boot(join(cwd, 'a.out'))).stdout.trimEnd().split('\n');
   }
 
@@ -64,7 +79,10 @@ describe('values of every kind cross both ways, and bad ones trap,', () => {
   test('in Rust', async () => {
     const cwd = folderOf({});
     cpSync(source('rust-host'), cwd, { recursive: true });
-    writeFileSync(join(cwd, 'src/mirror.rs'), (await bindgen(witOf(mirrorWit), { ...options, language: 'rust' }))['mirror.rs']);
+    writeFileSync(
+      join(cwd, 'src/mirror.rs'),
+      (await bindgen(witOf(mirrorWit), { ...options, language: 'rust' }))['mirror.rs'],
+    );
     const built = await cargoBuild(cwd, 'thumbv7em-none-eabihf', 'core');
     expect(await linkAndBoot(cwd, [join(built, 'libmirror_host.a')])).toEqual(transcript);
   }, 600_000);
@@ -80,21 +98,33 @@ describe('on the 64 KiB of lm3s6965evb', () => {
   async function driversFor(wit) {
     const log = '#include "mirror.h"\nvoid mirror_log(mirror_string_t text) { (void)text; }';
     const cwd = folderOf({ ...(await bindgen(witOf(wit))), 'log.c': log });
-    await mustRun('arm-none-eabi-gcc', ['-mcpu=cortex-m3', ...strictC, '-I.', '-c', 'mirror.c', 'log.c', source('driver.c')], { cwd });
+    await mustRun(
+      'arm-none-eabi-gcc',
+      ['-mcpu=cortex-m3', ...strictC, '-I.', '-c', 'mirror.c', 'log.c', source('driver.c')],
+      { cwd },
+    );
     const libgcc = (await mustRun('arm-none-eabi-gcc', ['-mcpu=cortex-m3', '-print-libgcc-file-name'])).trim();
-    return [...['mirror.o', 'log.o', 'driver.o'].map((name) => join(cwd, name)), libgcc].map((path) => readFileSync(path));
+    return [...['mirror.o', 'log.o', 'driver.o'].map((name) => join(cwd, name)), libgcc].map((path) =>
+      readFileSync(path),
+    );
   }
 
   test("a no_std component with Rust's default stack of 1 MiB runs", async () => {
     expect(decodeModule(fused).memories.map(({ min }) => min)).toEqual([17]);
-    const { bytes, report } = linkWith(object, { board, drivers: await driversFor(mirrorWit), invoke: 'joined(named("größe"))' });
+    const { bytes, report } = linkWith(object, {
+      board,
+      drivers: await driversFor(mirrorWit),
+      invoke: 'joined(named("größe"))',
+    });
     console.log(report);
     expect(await boot(bytes, { machine: board })).toMatchObject({ stdout: 'named("größe")\n', status: 0 });
   });
 
   test('a driver from other WIT does not link, though its core types are the same', async () => {
     const drivers = await driversFor(mirrorWit.replace('red, green', 'green, red'));
-    expect(() => linkWith(object, { board, drivers, invoke: 'count()' })).toThrow(expect.objectContaining({ code: 'import-mismatch' }));
+    expect(() => linkWith(object, { board, drivers, invoke: 'count()' })).toThrow(
+      expect.objectContaining({ code: 'import-mismatch' }),
+    );
   });
 });
 
@@ -102,21 +132,35 @@ describe('bindgen', () => {
   const world = (items, rest = '') => witOf(`package a:b; ${rest} world w { ${items} }`);
 
   test('writes a header that is C and C++, whatever the names', async () => {
-    const items = 'record new { class: u8, %int: u8, uint8-t: u8 } import f: func(this: new, errno: u8, %result: u8); export g: func(scratch: new) -> string;';
+    const items =
+      'record new { class: u8, %int: u8, uint8-t: u8 } import f: func(this: new, errno: u8, %result: u8); export g: func(scratch: new) -> string;';
     const cwd = folderOf(await bindgen(world(items), { library: true }));
     await mustRun('arm-none-eabi-gcc', [...strictC, '-fsyntax-only', 'w.c'], { cwd });
     expect(await mustRun('clang-19', ['-xc++', '-Werror', '-fsyntax-only', 'w.h'], { cwd })).toBe('');
   });
 
   test('reads a component as well as WIT', async () => {
-    const files = await bindgen({ name: 'mirror.wasm', bytes: readFileSync(await mirrorComponent()) }, { world: 'mirror' });
+    const files = await bindgen(
+      { name: 'mirror.wasm', bytes: readFileSync(await mirrorComponent()) },
+      { world: 'mirror' },
+    );
     const symbols = (text) => [...new Set(text.match(/\w+__v1_\w+/g))].sort();
     expect(symbols(files['mirror.c'])).toEqual(symbols((await bindgen(witOf(mirrorWit)))['mirror.c']));
   });
 
   test.each([
-    ['names that would collide', world('import x; import x-y;', 'interface x { y-z: func(); } interface x-y { z: func(); }'), {}, /both be named/],
-    ["a guest's own resource", world('export x;', 'interface x { resource r { constructor(); } }'), { library: true }, /resource of the guest's/],
+    [
+      'names that would collide',
+      world('import x; import x-y;', 'interface x { y-z: func(); } interface x-y { z: func(); }'),
+      {},
+      /both be named/,
+    ],
+    [
+      "a guest's own resource",
+      world('export x;', 'interface x { resource r { constructor(); } }'),
+      { library: true },
+      /resource of the guest's/,
+    ],
     ['a prefix that is no identifier', world(''), { library: true, prefix: 'a*/' }, /not a C identifier/],
     ['text that is not WIT', witOf('world {'), {}, /world.wit: expected/],
   ])('refuses %s', async (_, input, options, message) => {

@@ -33,7 +33,9 @@ const counted = ['-icount', 'shift=7,sleep=off'];
 
 /** No debugger and no semihosting. The image is to reset when it traps, which ends QEMU. */
 const bootAlone = (image, machine, args = []) =>
-  execute('qemu-system-arm', ['-M', machine, '-nographic', '-no-reboot', ...args, '-kernel', fileOf(image)], { timeout: 60_000 });
+  execute('qemu-system-arm', ['-M', machine, '-nographic', '-no-reboot', ...args, '-kernel', fileOf(image)], {
+    timeout: 60_000,
+  });
 
 describe.each(builtInBoardNames())('%s', (board) => {
   const stdout = 'awake\ntrap: unreachable\n';
@@ -84,7 +86,8 @@ describe('a board file', () => {
 
 describe('random bytes', () => {
   const invoke = 'draw()';
-  const withSource = (source) => edited('mps2-an386', (text) => text.replace('[random]\nsource = "semihosting"', source));
+  const withSource = (source) =>
+    edited('mps2-an386', (text) => text.replace('[random]\nsource = "semihosting"', source));
 
   test('fail the link on a board with no source', async () => {
     const object = await compile(randomWord);

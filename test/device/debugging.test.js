@@ -8,8 +8,8 @@ import { execute, ingot } from '../support/process.js';
 const nested = `(module (table (export "table") 2 funcref) (elem (i32.const 0) $middle $divide)
   (func (export "swap") (table.set (i32.const 0) (table.get (i32.const 1))))
   (func $divide (param i32) (result i32) (i32.div_u (i32.const 100) (local.get 0)))
-  (func $middle (param i32) (result i32) (i32.add (call_indirect (param i32) (result i32) (local.get 0) (i32.const 1)) (local.get 0)))
-  (func (export "outer") (param i32) (result i32) (i32.add (call_indirect (param i32) (result i32) (local.get 0) (i32.const 0)) (local.get 0))))`;
+  (func $middle (param i32 i32) (result i32) (i32.add (call_indirect (param i32) (result i32) (local.get 0) (i32.const 1)) (local.get 0)))
+  (func (export "outer") (param i32) (result i32) (i32.add (call_indirect (param i32 i32) (result i32) (local.get 0) (local.get 0) (i32.const 0)) (local.get 0))))`;
 
 const imageOf = async (module, invoke) => fileOf(linkWith(await compile(module), { invoke }).bytes);
 
@@ -31,12 +31,24 @@ test('`ingot run` names the function that trapped', async () => {
 
 test('`ingot run --timeout` ends a hang', async () => {
   const image = await imageOf('(module (func (export "f") (loop (br 0))))', 'f()');
-  expect(await ingot(['run', image, '--timeout', '0.2'])).toEqual({ stdout: '', stderr: 'stopped: still running after 0.2 s\n', status: 124 });
+  expect(await ingot(['run', image, '--timeout', '0.2'])).toEqual({
+    stdout: '',
+    stderr: 'stopped: still running after 0.2 s\n',
+    status: 124,
+  });
 });
 
 test("`ingot run --gdb` waits for gdb, which stops in a guest's function and shows its callers", async () => {
   const [image, port] = [await imageOf(nested, 'outer(5)'), await freePort()];
-  const commands = ['set tcp connect-timeout 120', `target remote 127.0.0.1:${port}`, 'break wasm_divide', 'continue', 'backtrace', 'detach'];
+  const commands = [
+    'set tcp connect-timeout 120',
+    'set osabi none',
+    `target remote 127.0.0.1:${port}`,
+    'break wasm_divide',
+    'continue',
+    'backtrace',
+    'detach',
+  ];
   const [run, gdb] = await Promise.all([
     ingot(['run', image, '--gdb', '--gdb-port', `${port}`, '--timeout', '200']),
     execute('gdb-multiarch', ['-nx', '-batch', image, ...commands.flatMap((each) => ['-ex', each])]),

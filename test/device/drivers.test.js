@@ -10,11 +10,14 @@ import { boot } from '../support/qemu.js';
 
 const asking = '(module (import "env" "ask" (func (result i32))) (func (export "f") (result i32) (call 0)))';
 const answering = 'int env__ask(void) { return 1; }';
-const linkDriver = async (source, options) => linkWith(await compile(asking), { invoke: 'f()', drivers: [await compileDriver(source)], ...options });
+const linkDriver = async (source, options) =>
+  linkWith(await compile(asking), { invoke: 'f()', drivers: [await compileDriver(source)], ...options });
 
 describe('a driver', () => {
-  test.each(['arm-none-eabi-ld', 'ld.lld-19'])('linked by %s has its data, constructors, handlers and memcpy', async (ld) => {
-    const source = `
+  test.each(['arm-none-eabi-ld', 'ld.lld-19'])(
+    'linked by %s has its data, constructors, handlers and memcpy',
+    async (ld) => {
+      const source = `
       static volatile int initialized = 1000, zeroed, from[40] = {[39] = 20000};
       static _Alignas(512) int to[40];
       __attribute__((constructor)) static void construct(void) { zeroed += 1; }
@@ -28,29 +31,50 @@ describe('a driver', () => {
         __builtin_memcpy(to, (void *)from, initialized / 1000 * sizeof to);
         return initialized + zeroed + ((volatile int *)to)[39];
       }`;
-    const { bytes } = await linkDriver(source, { ld });
-    const dirty = ['-device', `loader,addr=0x21000000,file=${fileOf(Buffer.alloc(1 << 14, 0xa5), 'ram')}`];
-    expect((await boot(bytes, { args: dirty })).stdout).toBe('21432\n');
-  });
+      const { bytes } = await linkDriver(source, { ld });
+      const dirty = ['-device', `loader,addr=0x21000000,file=${fileOf(Buffer.alloc(1 << 14, 0xa5), 'ram')}`];
+      expect((await boot(bytes, { args: dirty })).stdout).toBe('21432\n');
+    },
+  );
 
   test('may come in an archive, and replace the console', async () => {
     const shouting = `void ingot_console_write(const char *text, unsigned length) {
       *(volatile int *)0x40004008 = 1;
       while (length--) for (int i = 0; i < 2; i++) *(volatile int *)0x40004000 = text[0], text += i;
     }`;
-    const cwd = folderOf({ 'a-member-with-a-long-name.o': await compileDriver(answering), 'b.o': await compileDriver(shouting) });
+    const cwd = folderOf({
+      'a-member-with-a-long-name.o': await compileDriver(answering),
+      'b.o': await compileDriver(shouting),
+    });
     await mustRun('arm-none-eabi-ar', ['rc', 'lib.a', 'a-member-with-a-long-name.o', 'b.o'], { cwd });
     const drivers = [readFileSync(join(cwd, 'lib.a'))];
     const object = await compile(asking);
     expect((await boot(linkWith(object, { invoke: 'f()', drivers }).bytes)).stdout).toBe('11\n\n');
-    expect(() => linkWith(object, { invoke: 'f()', drivers: [drivers[0].subarray(0, -9)] })).toThrow(/input1: the archive is truncated/);
+    expect(() => linkWith(object, { invoke: 'f()', drivers: [drivers[0].subarray(0, -9)] })).toThrow(
+      /input1: the archive is truncated/,
+    );
   });
 
   test.each([
     ['a handler that the board does not know', 'void UART9_IRQHandler(void) {}', {}, /no such interrupt/],
-    ['two handlers of one interrupt', 'void TIMER0_IRQHandler(void) {} void ingot_irq_8(void) {}', {}, /same interrupt/],
-    ['a section with no place', 'static int x __attribute__((section(".ccm"))) = 1; void SVC_Handler(void) { x++; }', {}, /section `.ccm`/],
-    ['more variables than there is RAM', 'char x[1 << 17]; void SVC_Handler(void) { x[0]++; }', { board: 'netduinoplus2' }, /of RAM/],
+    [
+      'two handlers of one interrupt',
+      'void TIMER0_IRQHandler(void) {} void ingot_irq_8(void) {}',
+      {},
+      /same interrupt/,
+    ],
+    [
+      'a section with no place',
+      'static int x __attribute__((section(".ccm"))) = 1; void SVC_Handler(void) { x++; }',
+      {},
+      /section `.ccm`/,
+    ],
+    [
+      'more variables than there is RAM',
+      'char x[1 << 17]; void SVC_Handler(void) { x[0]++; }',
+      { board: 'netduinoplus2' },
+      /of RAM/,
+    ],
     ['a call to nothing', 'void absent(void); void SVC_Handler(void) { absent(); }', {}, /could not link/],
     ['a linker that is not there', '', { ld: 'no-such-ld' }, /no-such-ld could not be started/],
   ])('is refused for %s', async (_, more, options, message) => {
@@ -59,7 +83,8 @@ describe('a driver', () => {
 });
 
 describe('a library', () => {
-  const libraryOf = async (module, prefix, options) => linkLibrary([{ name: 'guest.o', bytes: await compile(module) }], { prefix, ...options });
+  const libraryOf = async (module, prefix, options) =>
+    linkLibrary([{ name: 'guest.o', bytes: await compile(module) }], { prefix, ...options });
 
   test('needs nothing from a C library or a compiler, and shows only its prefix', async () => {
     const module = `(module (memory 1) (func (export "f") (param i64 f64) (result f64)
@@ -102,7 +127,11 @@ describe('a library', () => {
     expect(a.report.needs).toEqual(['a_console_write', 'a_env__again']);
     const cwd = folderOf({ 'a.o': a.bytes, 'b.o': b.bytes, 'main.c': main });
     const [script, startup] = ['firmware.ld', 'startup.c'].map((name) => join(root, 'examples/library', name));
-    await mustRun('arm-none-eabi-gcc', [...cortexM4, '-O2', '--specs=rdimon.specs', '-T', script, startup, 'main.c', 'a.o', 'b.o'], { cwd });
+    await mustRun(
+      'arm-none-eabi-gcc',
+      [...cortexM4, '-O2', '--specs=rdimon.specs', '-T', script, startup, 'main.c', 'a.o', 'b.o'],
+      { cwd },
+    );
     expect((await boot(join(cwd, 'a.out'))).stdout.trimEnd().split('\n')).toEqual([
       'trap: the instance needs to be initialized',
       ...['11', '12', '11', 'trap: call stack exhausted', '12', '11', '1', '-1', '-1'],

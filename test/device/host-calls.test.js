@@ -31,7 +31,9 @@ async function expectOutcomes(functions, prelude = '') {
       declaration: `(import "${module}" "${name}" (func ${id} (param ${params.map(({ type }) => type).join(' ')}) (result ${results.join(' ')})))`,
       attempts: [
         ...(proper ? [attempt('properly', good, proper)] : []),
-        ...params.flatMap(({ bad = [] }, i) => bad.map(([value, trap], j) => attempt(`${i}.${j}`, good.with(i, value), trap))),
+        ...params.flatMap(({ bad = [] }, i) =>
+          bad.map(([value, trap], j) => attempt(`${i}.${j}`, good.with(i, value), trap)),
+        ),
       ],
     };
   });
@@ -41,9 +43,7 @@ async function expectOutcomes(functions, prelude = '') {
     ${parts.flatMap(({ attempts }) => attempts).join('\n')})`;
   const { bytes } = linkWith(await compile(module), { program: tryEachExport, handles: 4000 });
   expect((await boot(bytes)).stdout.trimEnd().split('\n')).toEqual(expected);
-  return expected.length;
 }
-
 
 async function commandImports() {
   const witPath = folderOf({ 'all.wit': 'package test:all; world all { include wasi:cli/imports@0.2.12; }' });
@@ -65,13 +65,31 @@ function describeParams({ shape }) {
   if ('resource' in shape) {
     const { name } = originalOf(shape.resource);
     const otherKind = name === 'network' ? opening.pollable : opening.network;
-    return [{ type: 'i32', good: opening[name], isImpossible: !opening[name], bad: [word(0), word(3999), word(-1), otherKind].map((value) => [value, handleTrap]) }];
+    return [
+      {
+        type: 'i32',
+        good: opening[name],
+        isImpossible: !opening[name],
+        bad: [word(0), word(3999), word(-1), otherKind].map((value) => [value, handleTrap]),
+      },
+    ];
   }
   if (shape.kind !== 'string' && shape.kind !== 'list') return layoutOf({ shape }).flat.map((type) => ({ type }));
   const isHandles = shape.element?.shape.kind === 'borrow';
   return [
-    { type: 'i32', good: word(isHandles ? 512 : 0), bad: [[pastTheEnd, pointerTrap], [wrapping, pointerTrap], ...(isHandles ? [[word(0), handleTrap]] : [])] },
-    { type: 'i32', good: word(isHandles ? 1 : 0), bad: [[word(1 << 30), pointerTrap], [word(-1), pointerTrap]] },
+    {
+      type: 'i32',
+      good: word(isHandles ? 512 : 0),
+      bad: [[pastTheEnd, pointerTrap], [wrapping, pointerTrap], ...(isHandles ? [[word(0), handleTrap]] : [])],
+    },
+    {
+      type: 'i32',
+      good: word(isHandles ? 1 : 0),
+      bad: [
+        [word(1 << 30), pointerTrap],
+        [word(-1), pointerTrap],
+      ],
+    },
   ];
 }
 
@@ -80,10 +98,14 @@ function describeFunction(module, name, type) {
   const { results } = coreSignature(type, 'lower');
   const { result } = passagesOf(type);
   const misplaced = [pastTheEnd, word(65536 - result.layout.size + result.layout.align), word(65)];
-  if (result.spilled) params.push({ type: 'i32', good: goodPointer, bad: misplaced.map((value) => [value, pointerTrap]) });
+  if (result.spilled)
+    params.push({ type: 'i32', good: goodPointer, bad: misplaced.map((value) => [value, pointerTrap]) });
   // No call of these is proper, since the handle that they take is never given out.
   if (params.some(({ isImpossible }) => isImpossible)) {
-    const any = coreSignature(type, 'lower').params.map((each, i) => ({ type: each, bad: i === 0 ? [[opening.network, handleTrap]] : [] }));
+    const any = coreSignature(type, 'lower').params.map((each, i) => ({
+      type: each,
+      bad: i === 0 ? [[opening.network, handleTrap]] : [],
+    }));
     return { module, name, params: any, results, proper: handleTrap };
   }
   return { module, name, params, results, proper: name.startsWith('exit') ? undefined : 'ok' };
@@ -101,13 +123,20 @@ test('bad pointers and handles trap in every function of WASI 0.2', async () => 
     }),
   );
   expect(functions.length).toBeGreaterThan(120);
-  console.log(functions.length, await expectOutcomes(functions, `(i32.store (i32.const 512) ${opening.pollable})`));
+  await expectOutcomes(functions, `(i32.store (i32.const 512) ${opening.pollable})`);
 });
 
 test('bad pointers trap in every function of preview 1', async () => {
   const header = readFileSync('/usr/include/wasm32-wasi/wasi/api.h', 'utf8').replace(/\/\*.*?\*\//gs, '');
   const wide = [...header.matchAll(/typedef u?int64_t (\w+);/g)].map(([, name]) => name);
-  const pointer = { type: 'i32', good: goodPointer, bad: [[pastTheEnd, pointerTrap], [wrapping, pointerTrap]] };
+  const pointer = {
+    type: 'i32',
+    good: goodPointer,
+    bad: [
+      [pastTheEnd, pointerTrap],
+      [wrapping, pointerTrap],
+    ],
+  };
   const functions = [...header.matchAll(/^__wasi_errno_t __wasi_(\w+)\((.*?)\)/gms)].map(([, name, list]) => ({
     module: 'wasi_snapshot_preview1',
     name,
@@ -121,5 +150,5 @@ test('bad pointers trap in every function of preview 1', async () => {
     }),
   }));
   expect(functions).toHaveLength(44);
-  console.log(await expectOutcomes(functions));
+  await expectOutcomes(functions);
 });

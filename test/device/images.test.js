@@ -53,7 +53,9 @@ describe.each([
   test('as Intel HEX reads back through objcopy, at the right address', async () => {
     const { bytes } = image('hex');
     expect(flash.equals(await objcopy(bytes, 'ihex'))).toBe(true);
-    expect(await mustRun('arm-none-eabi-objdump', ['-h', '-b', 'ihex', fileOf(bytes)])).toMatch(/ 0 \.sec1 +\w+ +08000000/);
+    expect(await mustRun('arm-none-eabi-objdump', ['-h', '-b', 'ihex', fileOf(bytes)])).toMatch(
+      / 0 \.sec1 +\w+ +08000000/,
+    );
   });
 
   test('as UF2 holds the same bytes, and is known to file(1)', async () => {
@@ -62,7 +64,14 @@ describe.each([
     expect(blocks.map((block) => [12, 16, 20, 508].map((at) => block.readUInt32LE(at)))).toEqual(
       blocks.map((_, i) => [0x08000000 + 256 * i, 256, i, 0x0ab16f30]),
     );
-    expect(flash.equals(Buffer.concat(blocks.map((block) => block.subarray(32, 288)), flash.length))).toBe(true);
+    expect(
+      flash.equals(
+        Buffer.concat(
+          blocks.map((block) => block.subarray(32, 288)),
+          flash.length,
+        ),
+      ),
+    ).toBe(true);
     expect(await mustRun('file', ['-b', fileOf(file)])).toMatch(
       new RegExp(`UF2 firmware image, family ST STM32F407, address 0x0?8000000, ${blocks.length} total blocks`),
     );
@@ -70,7 +79,9 @@ describe.each([
 
   test('has a map that agrees with nm', async () => {
     const result = image('elf');
-    const sized = (await mustRun('arm-none-eabi-nm', ['-S', fileOf(result.bytes)])).matchAll(/^(\w{8}) (\w{8}) \w (.*)$/gm);
+    const sized = (await mustRun('arm-none-eabi-nm', ['-S', fileOf(result.bytes)])).matchAll(
+      /^(\w{8}) (\w{8}) \w (.*)$/gm,
+    );
     const expected = [...sized].map(([, address, size, name]) => `0x${address} ${Number.parseInt(size, 16)} ${name}`);
     const listed = linkMap(result).split('symbol\n')[1].trim().replace(/ +/g, ' ').split('\n');
     expect(listed.sort()).toEqual(expected.sort());
@@ -92,6 +103,8 @@ describe.each([
 });
 
 test('an image that only returns a number is under 2 KiB', async () => {
-  const { report } = linkWith(await compile('(module (func (export "f") (result i32) (i32.const 7)))'), { invoke: 'f()' });
+  const { report } = linkWith(await compile('(module (func (export "f") (result i32) (i32.const 7)))'), {
+    invoke: 'f()',
+  });
   expect(report.flashBytes).toBeLessThan(2048);
 });

@@ -4,7 +4,10 @@ import { fileOf, linkWith } from '../support/device.js';
 import { compile, invoke } from '../support/firmware.js';
 import { boot } from '../support/qemu.js';
 
-const ramAt = (address, byte, size) => ['-device', `loader,addr=${address},file=${fileOf(Buffer.alloc(size, byte), 'ram')}`];
+const ramAt = (address, byte, size) => [
+  '-device',
+  `loader,addr=${address},file=${fileOf(Buffer.alloc(size, byte), 'ram')}`,
+];
 
 describe('from the reset vector', () => {
   test('data and globals of every type are set, and all else is zero, whatever the RAM held', async () => {
@@ -20,7 +23,9 @@ describe('from the reset vector', () => {
         (global.get $a) (global.get $b) (global.get $c) (global.get $d) (ref.is_null (global.get $e)) (global.get $zero)
         (i32.load (i32.const 8)) (i64.load (i32.const 65528))))`;
     const { bytes } = linkWith(await compile(module), { invoke: 'read()' });
-    expect((await boot(bytes, { args: ramAt(0x21000000, 0xa5, 1 << 17) })).stdout).toBe('(-1, 4294967298, 1.5, -2.25, 0, 0, 10752, 0)\n');
+    expect((await boot(bytes, { args: ramAt(0x21000000, 0xa5, 1 << 17) })).stdout).toBe(
+      '(-1, 4294967298, 1.5, -2.25, 0, 0, 10752, 0)\n',
+    );
   });
 
   test('a later data segment wins over an earlier one, even with zeroes', async () => {
@@ -109,6 +114,9 @@ describe('the native stack', () => {
     const module = `(module ${memory} ${heavy('spiral', '(call $spiral (local.get $p))')})`;
     const { bytes, report } = linkWith(await compile(module, { board }), { board, invoke: 'spiral(0)' });
     expect(report.stack).toMatchObject({ cycle: 'spiral', worstCase: undefined });
-    expect(await boot(bytes, { machine: board })).toMatchObject({ stdout: 'trap: call stack exhausted\n', status: 134 });
+    expect(await boot(bytes, { machine: board })).toMatchObject({
+      stdout: 'trap: call stack exhausted\n',
+      status: 134,
+    });
   });
 });

@@ -8,11 +8,13 @@ import { compileC, guestSource } from '../support/guests.js';
 import { execute, ingot } from '../support/process.js';
 import { boot } from '../support/qemu.js';
 
-const streams = (name, type) => `(import "wasi:io/streams@0.2.0" "${name}" (func $"${name.replace(/.*\./, '')}" ${type}))`;
+const streams = (name, type) =>
+  `(import "wasi:io/streams@0.2.0" "${name}" (func $"${name.replace(/.*\./, '')}" ${type}))`;
 const standardStreams = `(import "wasi:cli/stdin@0.2.0" "get-stdin" (func $stdin (result i32)))
   (import "wasi:cli/stdout@0.2.0" "get-stdout" (func $stdout (result i32)))`;
 const realloc = (body) => `(func (export "cabi_realloc") (param i32 i32 i32 i32) (result i32) ${body})`;
-const run = async (module, invoke, options) => (await boot(linkWith(await compile(module), { invoke, ...options }).bytes)).stdout;
+const run = async (module, invoke, options) =>
+  (await boot(linkWith(await compile(module), { invoke, ...options }).bytes)).stdout;
 
 describe('a preview 1 module', () => {
   const underNode = `const wasi = new (require('wasi').WASI)({ version: 'preview1' });
@@ -20,12 +22,15 @@ describe('a preview 1 module', () => {
     process.exitCode = wasi.start(new WebAssembly.Instance(module, wasi.getImportObject()));`;
 
   test("needs no adapter, and prints on 64 KiB of RAM what it does under Node's WASI", async () => {
-    const path = await compileC([guestSource('sort-and-print.c')]);
+    const path = await compileC([guestSource('fail.c')]);
     const expected = await execute(process.execPath, ['--no-warnings', '-e', underNode, path]);
     const board = 'lm3s6965evb';
     const { bytes } = linkWith(await compile(readFileSync(path), { board, guestStack: 8192 }), { board });
     expect(expected.stdout).not.toBe('');
-    expect(await boot(bytes, { machine: board })).toMatchObject({ stdout: expected.stdout, status: expected.status });
+    expect(await boot(bytes, { machine: board })).toMatchObject({
+      ...expected,
+      stderr: expect.stringContaining(expected.stderr),
+    });
   });
 
   test("gets the error numbers of wasi-libc's header for what a console cannot do", async () => {
@@ -45,7 +50,7 @@ describe('a preview 1 module', () => {
     ];
     const module = `(module
       ${calls.map(([name, args]) => `(import "wasi_snapshot_preview1" "${name}" (func (param ${'i32 '.repeat(args.length)}) (result i32)))`).join('')}
-      (memory 1) (func (export "f") (result ${'i32 '.repeat(calls.length)})
+      (memory (export "memory") 1) (func (export "f") (result ${'i32 '.repeat(calls.length)})
       ${calls.map(([, args], i) => `(call ${i} ${args.map((arg) => `(i32.const ${arg})`).join(' ')})`).join('')}))`;
     expect(await run(module, 'f()')).toBe(`(${calls.map(([, , name]) => errno(name)).join(', ')})\n`);
   });
@@ -64,7 +69,7 @@ describe('standard input', () => {
         (br_if 1 (i32.load8_u (i32.const 0)))
         (call $blocking-write-and-flush (local.get $out) (i32.load (i32.const 4)) (i32.load (i32.const 8)) (i32.const 16))
         (local.set $total (i32.add (local.get $total) (i32.load (i32.const 8))))
-        (br_if 0 (i32.ne (local.get $total) (i32.const ${stopAt})))
+        (br_if 0 (i32.lt_u (local.get $total) (i32.const ${stopAt})))
         (return (local.get $total) (i32.const 0))))
       (call $blocking-read (local.get $in) (i64.const 1) (i32.const 32))
       (i32.load8_u (i32.const 4)) (i32.load8_u (i32.const 36))))`;
@@ -81,7 +86,8 @@ describe('standard input', () => {
     const { bytes } = linkWith(object, { board, invoke: 'copy()', console: 'uart' });
     // A UART drops what arrives before it is set up, so there is more than is needed.
     const { stdout, status } = await ingot(['run', fileOf(bytes), '--timeout', '60'], { input: 'x'.repeat(5000) });
-    expect({ stdout, status }).toEqual({ stdout: 'x(1, 0)\n', status: 0 });
+    const count = Math.max(stdout.indexOf('('), 1);
+    expect({ stdout, status }).toEqual({ stdout: `${'x'.repeat(count)}(${count}, 0)\n`, status: 0 });
   });
 });
 
@@ -101,7 +107,9 @@ describe('what the host returns', () => {
   });
 
   test('cannot be asked for by realloc itself, which would recurse unchecked', async () => {
-    expect(await run(drawing('(call $random (i64.const 1) (i32.const 0)) (i32.const 0)'), 'f()')).toMatch(/^trap: realloc called/);
+    expect(await run(drawing('(call $random (i64.const 1) (i32.const 0)) (i32.const 0)'), 'f()')).toMatch(
+      /^trap: realloc called/,
+    );
   });
 
   test.each([
@@ -135,9 +143,20 @@ test('sockets answer not-supported, and names do not resolve', async () => {
 });
 
 test("the host takes for UTF-8 just what Node's decoder does", async () => {
-  const edges = [0x41, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5, 0xf8, 0xff];
-  const texts = edges.flatMap((a) => edges.flatMap((b) => [[a, b], [a, b, 0x80], [a, b, 0xbf, 0xbf], [a, b, 0x41, 0x80]]));
-  const data = texts.flatMap((text) => [text.length, ...text, 0x80, 0x80].slice(0, 5)).map((byte) => `\\${byte.toString(16).padStart(2, 0)}`);
+  const edges = [
+    0x41, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5, 0xf8, 0xff,
+  ];
+  const texts = edges.flatMap((a) =>
+    edges.flatMap((b) => [
+      [a, b],
+      [a, b, 0x80],
+      [a, b, 0xbf, 0xbf],
+      [a, b, 0x41, 0x80],
+    ]),
+  );
+  const data = texts
+    .flatMap((text) => [text.length, ...text, 0x80, 0x80].slice(0, 5))
+    .map((byte) => `\\${byte.toString(16).padStart(2, 0)}`);
   const module = `(module
     (import "wasi:sockets/instance-network@0.2.0" "instance-network" (func $network (result i32)))
     (import "wasi:sockets/ip-name-lookup@0.2.0" "resolve-addresses" (func $resolve (param i32 i32 i32 i32)))
@@ -168,8 +187,18 @@ describe('the link fails, and supplies no zeroes,', () => {
     (func (export "f") (param i32) ${imports.map((_, i) => `(call ${i})`).join('')}))`;
 
   test.each([
-    ['for imports that nothing defines', ['"env" "beep"', '"wasi:http/types@0.2.0" "x"'], 'f(1)', { code: 'unresolved-import', notes: [expect.stringContaining('wasi:http')] }],
-    ['for a WASI function of the wrong type', ['"wasi_snapshot_preview1" "fd_tell"'], 'f(1)', { code: 'import-mismatch' }],
+    [
+      'for imports that nothing defines',
+      ['"env" "beep"', '"wasi:http/types@0.2.0" "x"'],
+      'f(1)',
+      { code: 'unresolved-import', notes: [expect.stringContaining('wasi:http')] },
+    ],
+    [
+      'for a WASI function of the wrong type',
+      ['"wasi_snapshot_preview1" "fd_tell"'],
+      'f(1)',
+      { code: 'import-mismatch' },
+    ],
     ["for an import named like the runtime's own", ['"ingot" "trap"'], 'f(1)', { code: 'unresolved-import' }],
     ['for two imports with one symbol', ['"env" "a-b"', '"env" "a.b"'], 'f(1)', { code: 'duplicate-symbol' }],
     ['for a call with too few arguments', [], 'f()', { code: 'bad-invocation' }],

@@ -22,7 +22,11 @@ export const fileOf = (contents, name = 'image.elf') => join(folderOf({ [name]: 
 
 export function linkWith(object, { board = 'mps2-an386', drivers = [], program, ...options } = {}) {
   const inputs = [object, ...drivers].map((bytes, i) => ({ name: `input${i}`, bytes }));
-  return link(inputs, { board: typeof board === 'string' ? builtInBoard(board) : board, format: 'elf', ...options }, program);
+  return link(
+    inputs,
+    { board: typeof board === 'string' ? builtInBoard(board) : board, format: 'elf', ...options },
+    program,
+  );
 }
 
 export async function compileDriver(source, flags = cortexM4) {
@@ -51,7 +55,7 @@ export function userEnvironment() {
   return {
     ...process.env,
     PATH: [bin, cratesBin, dirname(jco), process.env.PATH].join(delimiter),
-    XDG_CONFIG_HOME: bin,
+    XDG_CONFIG_HOME: join(bin, 'config'),
     XDG_CACHE_HOME: join(root, '.cache'),
     CARGO: '/usr/bin/cargo',
     RUSTC: '/usr/bin/rustc',
@@ -62,7 +66,11 @@ export function userEnvironment() {
 /** Builds the crate in `cwd`, and gives the folder of its artifacts. */
 export async function cargoBuild(cwd, target, std, variables = {}) {
   const env = { ...userEnvironment(), RUSTC_BOOTSTRAP: '1', ...variables };
-  await mustRun(env.CARGO, ['build', '--release', '--target', target, `-Zbuild-std=${std}`], { cwd, env, timeout: 590_000 });
+  await mustRun(env.CARGO, ['build', '--release', '--target', target, `-Zbuild-std=${std}`], {
+    cwd,
+    env,
+    timeout: 590_000,
+  });
   return join(cargoTarget, target, 'release');
 }
 

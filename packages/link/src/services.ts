@@ -48,6 +48,7 @@ export function imageBindings(options: LinkOptions, machine: Machine, drivers: R
           },
     clock_hz: value(board.clock_hz ?? 0),
     clock_resolution: value(board.clock_hz && !ownClock ? Math.ceil(1e9 / board.clock_hz) : 1),
+    prints_traps: value(true),
     on_trap: trapBinding(options, drivers),
     uses_fpu: value(machine.fpu !== 'none' || (drivers.size > 0 && board.fpu !== 'none')),
     ...external(replaceable.filter((name) => drivers.has(`ingot_${name}`))),
@@ -61,8 +62,9 @@ export function libraryBindings(options: InstanceOptions, usesOwnStack: boolean)
     ...external(replaceable),
     console_read_blocks: value(false),
     clock_resolution: value(1),
-    // Every trap is caught, so nothing is printed or follows.
-    on_trap: provider('no_hook'),
+    // Only an export that is called outside `ingot_try` has nowhere to return its trap to.
+    prints_traps: value(false),
+    on_trap: provider('halt_on_trap'),
     stop: symbol('ingot_trap_exit'),
     uses_own_stack: value(usesOwnStack),
     ...instanceBindings(options),

@@ -13,6 +13,7 @@ export declare function on_trap(message: usize): void;
 export declare function stop(status: i32): void;
 
 export declare function uses_fpu(): bool;
+export declare function prints_traps(): bool;
 export declare function uses_own_stack(): bool;
 export declare function console_read_blocks(): bool;
 export declare function clock_hz(): u32;

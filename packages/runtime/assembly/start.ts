@@ -9,7 +9,7 @@ import {
   ingot_data_start,
   ingot_vectors,
 } from './address';
-import { on_trap, stop, uses_fpu } from './board';
+import { on_trap, prints_traps, stop, uses_fpu } from './board';
 import { ingot_clear, ingot_copy } from './bulk';
 import { abandonAllocation } from './caller';
 import { ingot_print, startLine } from './console';
@@ -57,8 +57,10 @@ export function ingot_trap(message: usize): void {
     caught = message;
     unwind(trap_context_8());
   }
-  startLine();
-  ingot_print(message);
+  if (prints_traps()) {
+    startLine();
+    ingot_print(message);
+  }
   on_trap(message);
   stop(trapStatus);
 }

@@ -9,7 +9,12 @@ const generators = { c: cBindings, rust: rustBindings };
 export type Language = keyof typeof generators;
 
 /** The text of each file, by its name. */
-export function generateBindings(name: string, type: ComponentType, language: Language, options: BindingOptions): Record<string, string> {
+export function generateBindings(
+  name: string,
+  type: ComponentType,
+  language: Language,
+  options: BindingOptions,
+): Record<string, string> {
   if (options.prefix !== undefined) checkPrefix(options.prefix);
   const world = new World(name, type, options);
   const banner = `// Written by \`ingot bindgen\` for the world ${world.name} and version ${abiVersion} of the host-call ABI. Do not edit.`;

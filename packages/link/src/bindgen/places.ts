@@ -35,9 +35,13 @@ export function casesOf(type: ValType): Cases {
   const { structure } = layoutOf(type);
   if (structure.kind !== 'variant') throw internalError(`a ${structure.kind} has no cases`);
   const labels =
-    shape.kind === 'variant' ? shape.cases.map(({ label }) => label)
-      : shape.kind === 'enum' ? shape.labels
-      : shape.kind === 'option' ? ['none', 'some'] : ['ok', 'err'];
+    shape.kind === 'variant'
+      ? shape.cases.map(({ label }) => label)
+      : shape.kind === 'enum'
+        ? shape.labels
+        : shape.kind === 'option'
+          ? ['none', 'some']
+          : ['ok', 'err'];
   return { ...structure, cases: structure.cases.map((payload, i) => ({ label: snake(labels[i]), type: payload })) };
 }
 

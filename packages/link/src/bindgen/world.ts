@@ -3,7 +3,15 @@
  * hold only lower-case letters, digits and underscores, whatever the input called them.
  */
 import {
-  type ComponentType, type Extern, type Externs, type FuncType, handlesIn, originalOf, partsOf, type ResourceType, type ValType,
+  type ComponentType,
+  type Extern,
+  type Externs,
+  type FuncType,
+  handlesIn,
+  originalOf,
+  partsOf,
+  type ResourceType,
+  type ValType,
 } from '@ingot/component';
 import { IngotError, quoted, unsupported } from '@ingot/diagnostics';
 import { importSymbol } from '@ingot/transcode';
@@ -29,7 +37,11 @@ export interface Export {
 const rootModule = '$root';
 const servedByRuntime = /^wasi:(cli|clocks|filesystem|io|random|sockets)\//;
 
-export const snake = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]+/g, '_').replace(/^_|_$/g, '');
+export const snake = (text: string): string =>
+  text
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '_')
+    .replace(/^_|_$/g, '');
 
 export class World {
   readonly name: string;
@@ -124,7 +136,8 @@ export class World {
 
   /** A type that several interfaces use is named for the first, which is the one that defines it. */
   private declare(type: ValType, name: string): void {
-    const isCompound = Object.keys(type.shape).length > 1 && !['own', 'borrow', 'map', 'fixed-list'].includes(type.shape.kind);
+    const isCompound =
+      Object.keys(type.shape).length > 1 && !['own', 'borrow', 'map', 'fixed-list'].includes(type.shape.kind);
     if (isCompound && !this.declared.has(type.shape)) this.declared.set(type.shape, name);
   }
 
@@ -143,7 +156,8 @@ export class World {
   /** Whether an earlier interface defines it, and this one only uses it. */
   private isKnown(resource: ResourceType): boolean {
     const original = originalOf(resource);
-    const isIt = ({ type }: Extern): boolean => 'kind' in type && type.kind === 'resource' && originalOf(type) === original;
+    const isIt = ({ type }: Extern): boolean =>
+      'kind' in type && type.kind === 'resource' && originalOf(type) === original;
     return this.resources.has(original) || this.runtimeItems.some(isIt);
   }
 
@@ -151,7 +165,10 @@ export class World {
     this.claim(name, `resource ${module} ${item}`);
     this.resources.set(originalOf(resource), name);
     const self: ValType = { shape: { kind: 'own', resource } };
-    this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, { kind: 'func', params: [{ label: 'self', type: self }] });
+    this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, {
+      kind: 'func',
+      params: [{ label: 'self', type: self }],
+    });
   }
 
   private addImport(name: string, module: string, item: string, type: FuncType): void {
@@ -166,11 +183,16 @@ export class World {
       if (sort === 'type' && 'shape' in type) this.declare(type, this.qualify(module, item));
       if (sort !== 'func') continue;
       const coreName = module === rootModule ? item : `${module}#${item}`;
-      if (handlesIn(type).some(({ kind }) => kind === 'borrow')) throw unsupported(`a binding that lends a resource to ${quoted(coreName)}`);
+      if (handlesIn(type).some(({ kind }) => kind === 'borrow'))
+        throw unsupported(`a binding that lends a resource to ${quoted(coreName)}`);
       const name = `${this.prefix}_${this.qualify(module, item)}`;
       const { call, caller, postReturn } = exportSymbols(coreName, type);
       this.addFunction(name, coreName, type);
-      this.exports.push({ name, type, symbols: { call: this.symbol(call), caller: this.symbol(caller), postReturn: this.symbol(postReturn) } });
+      this.exports.push({
+        name,
+        type,
+        symbols: { call: this.symbol(call), caller: this.symbol(caller), postReturn: this.symbol(postReturn) },
+      });
     }
   }
 

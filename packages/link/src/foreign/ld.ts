@@ -44,7 +44,9 @@ export function linkForeign(parts: Parts, drivers: Drivers, ld = 'arm-none-eabi-
       variablesEnd,
     ).value;
     const ram = layOutRam(stack, end - variablesStart, regions, board);
-    return { elf: linkWith(ram, []), ram, linker: runLinker(ld, ['--version'], folder, files).split('\n')[0].trim() };
+    const elf = linkWith(ram, []);
+    checkPlacement(readElf(elf), ram, ld);
+    return { elf, ram, linker: runLinker(ld, ['--version'], folder, files).split('\n')[0].trim() };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -79,6 +81,16 @@ function runLinker(
       ? 'add the archives that the drivers use, such as libgcc.a'
       : undefined,
   });
+}
+
+/** The script is read by a tool that Ingot does not control, so what it made is held against the plan. */
+function checkPlacement({ sections }: ElfFile, { spans }: RamLayout, ld: string): void {
+  for (const { name, size, address = 0 } of sections) {
+    const wanted = ['.data', '.bss', '.noinit'].includes(name) ? 'variables' : name.slice(1);
+    const span = spans.find((each) => each.name === wanted);
+    if (span && size > 0 && (address < span.address || address + size > span.address + span.size))
+      throw new IngotError('tool-failed', `${ld} did not put ${name} where the linker script says`);
+  }
 }
 
 /** ld puts a section that the script does not name wherever it likes, where nothing would copy or clear it. */

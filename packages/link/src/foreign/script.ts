@@ -43,7 +43,8 @@ SECTIONS {
 
   .stack ${hex(stack.address)} (NOLOAD) : { . += ${hex(stack.size)}; } :NONE
 ${regionLines.join('\n')}
-  .data ${hex(variables.address)} : AT(ingot_data_image) {
+  . = ${hex(variables.address)};
+  .data : AT(ingot_data_image) {
     ingot_data_start = .;
     *(.data .data.* .ramfunc .ramfunc.*)
     . = ALIGN(4);

@@ -13,7 +13,13 @@ export const bindgenCommand = command({
     parser
       .positional('input', { type: 'string', demandOption: true, describe: 'a WIT file or folder, or a component' })
       .options({
-        output: { alias: 'o', type: 'string', demandOption: true, requiresArg: true, describe: 'the folder to write to' },
+        output: {
+          alias: 'o',
+          type: 'string',
+          demandOption: true,
+          requiresArg: true,
+          describe: 'the folder to write to',
+        },
         language: { choices: ['c', 'rust'] as const, default: 'c' as const, describe: "the driver's language" },
         world: { type: 'string', requiresArg: true, describe: 'which world, if there are several' },
         library: { type: 'boolean', describe: 'for `link --library`: adds functions that call the exports' },
@@ -27,12 +33,18 @@ export const bindgenCommand = command({
     const paths = files.map(([path]) => path);
     paths.forEach(refuseReplacingSource);
     writeFiles(files);
-    session.result({ files: paths }, paths.map((path) => row('wrote', path)));
+    session.result(
+      { files: paths },
+      paths.map((path) => row('wrote', path)),
+    );
   },
 });
 
 /** A driver's own source may well be named after its world. */
 function refuseReplacingSource(path: string): void {
-  if (!existsSync(path) || !statSync(path).isFile() || readFileSync(path).includes('Written by `ingot bindgen`')) return;
-  throw new IngotError('usage', `${path} exists, and is not from \`ingot bindgen\``, { help: 'name another folder with -o' });
+  if (!existsSync(path) || !statSync(path).isFile() || readFileSync(path).includes('Written by `ingot bindgen`'))
+    return;
+  throw new IngotError('usage', `${path} exists, and is not from \`ingot bindgen\``, {
+    help: 'name another folder with -o',
+  });
 }

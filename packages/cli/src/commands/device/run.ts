@@ -30,7 +30,7 @@ export const runCommand = command({
     if (!board.qemuMachine) throw new IngotError('bad-board', `the board ${board.board} names no QEMU machine`);
 
     const say = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
-    if (gdb) say(`waiting for: gdb-multiarch ${image} -ex 'target remote 127.0.0.1:${gdbPort}'`);
+    if (gdb) say(`waiting for: gdb-multiarch ${image} -ex 'set osabi none' -ex 'target remote 127.0.0.1:${gdbPort}'`);
     const { status, trappedAt } = await emulate({
       image,
       machine: board.qemuMachine,

@@ -10,7 +10,8 @@ import { lift, liftFunction, lower, lowerFunction, part } from './values.js';
 
 const coreTypes: Partial<Record<ValueType, string>> = { i32: 'uint32_t', i64: 'uint64_t', f32: 'float', f64: 'double' };
 const toSlot = (type: ValueType, value: string): string => (type[0] === 'f' ? `${type}_bits(${value})` : value);
-const fromSlot = (type: ValueType, slot: string): string => (type[0] === 'f' ? `bits_${type}(${slot})` : `(${coreTypes[type]})${slot}`);
+const fromSlot = (type: ValueType, slot: string): string =>
+  type[0] === 'f' ? `bits_${type}(${slot})` : `(${coreTypes[type]})${slot}`;
 const list = (items: readonly (string | undefined)[]): string => items.join(', ') || 'void';
 
 export function cBindings(world: World, banner: string): Record<string, string> {
@@ -39,7 +40,11 @@ function header(world: World): Lines {
     ...[`#ifndef ${guard}`, `#define ${guard}`, ''],
     ...['#include <stdbool.h>', '#include <stddef.h>', '#include <stdint.h>', ''],
     ...['#ifdef __cplusplus', 'extern "C" {', '#endif', ''],
-    ...[...world.resources.values()].flatMap((name) => ['// A resource. The driver defines the struct.', `typedef struct ${name} *${name}_t;`, '']),
+    ...[...world.resources.values()].flatMap((name) => [
+      '// A resource. The driver defines the struct.',
+      `typedef struct ${name} *${name}_t;`,
+      '',
+    ]),
     ...world.types.flatMap((type) => definition(world, type)),
     ...when(
       world.imports.length > 0,
@@ -75,11 +80,19 @@ function importGlue(world: World, { name, type, symbol }: Import): Lines {
     ...when(scratch, 'uint8_t scratch[INGOT_SCRATCH_BYTES];'),
     `call_t *call = &(call_t){caller, ${scratch ? 'scratch, sizeof scratch' : 'NULL, 0'}, false};`,
     ...when(members.length === 0 && !type.result, '(void)call;'),
-    ...when(members.length > 0, `place_t params = ${params.spilled ? located(params, 'a0') : `in_slots((uint64_t[]){${slots.join(', ')}})`};`),
+    ...when(
+      members.length > 0,
+      `place_t params = ${params.spilled ? located(params, 'a0') : `in_slots((uint64_t[]){${slots.join(', ')}})`};`,
+    ),
     ...when(returned, 'uint64_t slot = 0;'),
-    ...when(type.result, `place_t result = ${result.spilled ? located(result, `a${core.params.length - 1}`) : 'in_slots(&slot)'};`),
+    ...when(
+      type.result,
+      `place_t result = ${result.spilled ? located(result, `a${core.params.length - 1}`) : 'in_slots(&slot)'};`,
+    ),
     ...when(takesHandles(paramsOf(type)), `${world.symbol('ingot_handles_returned')}();`),
-    ...members.map((member, i) => `${typeName(world, member.type)} p${i} = ${lift(world, member.type, part('params', member))};`),
+    ...members.map(
+      (member, i) => `${typeName(world, member.type)} p${i} = ${lift(world, member.type, part('params', member))};`,
+    ),
     type.result ? lower(world, type.result, 'result', invocation) : `${invocation};`,
     ...(returned ? [`return ${fromSlot(returned, 'slot')};`] : []),
   ];
@@ -117,7 +130,8 @@ function exportGlue(world: World, exported: Export): Lines {
     returned ? `${coreTypes[returned]} raw = ${invocation};` : `${invocation};`,
     ...when(takesHandles(resultsOf(type)), `${world.symbol('ingot_handles_returned')}();`),
     ...resultsOf(type).map(
-      (each) => `*frame->result = ${lift(world, each, result.spilled ? located(result, 'raw') : `in_slots((uint64_t[]){${toSlot(returned, 'raw')}})`)};`,
+      (each) =>
+        `*frame->result = ${lift(world, each, result.spilled ? located(result, 'raw') : `in_slots((uint64_t[]){${toSlot(returned, 'raw')}})`)};`,
     ),
     `${symbols.postReturn}(${returned ? 'raw' : ''});`,
   ];
@@ -131,7 +145,12 @@ function exportGlue(world: World, exported: Export): Lines {
     `${returned ? coreTypes[returned] : 'void'} ${symbols.call}(${list(core.params.map((each) => coreTypes[each]))});`,
     `void ${symbols.postReturn}(${list(core.results.map((each) => coreTypes[each]))});`,
     'typedef struct {',
-    ['call_t call;', ...[...declarations, ...resultsOf(type).map((each) => `${typeName(world, each)} *result`)].map((each) => `${each};`)],
+    [
+      'call_t call;',
+      ...[...declarations, ...resultsOf(type).map((each) => `${typeName(world, each)} *result`)].map(
+        (each) => `${each};`,
+      ),
+    ],
     `} ${name}_frame;`,
     ...[`static void ${name}_body(void *argument) {`, body, '}'],
     `${exportPrototype(world, exported, declarations)} {`,

@@ -9,7 +9,12 @@ const scalars: Readonly<Record<string, string>> = {
   char: 'uint32_t',
   f32: 'float',
   f64: 'double',
-  ...Object.fromEntries([8, 16, 32, 64].flatMap((bits) => [[`u${bits}`, `uint${bits}_t`], [`s${bits}`, `int${bits}_t`]])),
+  ...Object.fromEntries(
+    [8, 16, 32, 64].flatMap((bits) => [
+      [`u${bits}`, `uint${bits}_t`],
+      [`s${bits}`, `int${bits}_t`],
+    ]),
+  ),
 };
 
 /** The keywords of C and C++, lower-case macros of the C library, and the bindings' own parameters. */
@@ -23,7 +28,8 @@ const reserved = new Set(
   volatile while xor xor_eq result scratch scratch_size`.split(/\s+/),
 );
 
-export const field = (label: string): string => (reserved.has(snake(label)) || /_t$/.test(snake(label)) ? `${snake(label)}_` : snake(label));
+export const field = (label: string): string =>
+  reserved.has(snake(label)) || /_t$/.test(snake(label)) ? `${snake(label)}_` : snake(label);
 
 export function typeName(world: World, type: ValType): string {
   const { shape } = type;
@@ -38,8 +44,10 @@ export function parameters(world: World, { params }: FuncType): string[] {
 }
 
 /** Where a value of a variant, an option or a result keeps its case, and the payload of one case. */
-export const tagOf = ({ shape }: ValType): string => (shape.kind === 'option' ? 'is_some' : shape.kind === 'result' ? 'is_err' : 'tag');
-export const payloadOf = ({ shape }: ValType, label: string): string => (shape.kind === 'option' ? 'val' : `val.${field(label)}`);
+export const tagOf = ({ shape }: ValType): string =>
+  shape.kind === 'option' ? 'is_some' : shape.kind === 'result' ? 'is_err' : 'tag';
+export const payloadOf = ({ shape }: ValType, label: string): string =>
+  shape.kind === 'option' ? 'val' : `val.${field(label)}`;
 
 export function definition(world: World, type: ValType): Lines {
   const { shape } = type;
@@ -72,8 +80,16 @@ export function definition(world: World, type: ValType): Lines {
       const payloads = cases.flatMap(declare);
       const isVariant = shape.kind === 'variant';
       return [
-        ...(isVariant ? constants(cases.map(({ label }) => label), String) : []),
-        ...struct([`${isVariant ? unsigned(tagSize) : 'bool'} ${tagOf(type)};`, ...when(payloads.length > 0, 'union {', payloads, '} val;')]),
+        ...(isVariant
+          ? constants(
+              cases.map(({ label }) => label),
+              String,
+            )
+          : []),
+        ...struct([
+          `${isVariant ? unsigned(tagSize) : 'bool'} ${tagOf(type)};`,
+          ...when(payloads.length > 0, 'union {', payloads, '} val;'),
+        ]),
       ];
     }
     default:

@@ -5,10 +5,12 @@ import type { Lines } from '../text.js';
 import type { World } from '../world.js';
 import { field, payloadOf, tagOf, typeName } from './types.js';
 
-export const lift = (world: World, type: ValType, place: string): string => `lift_${world.nameOf(type)}(call, ${place})`;
+export const lift = (world: World, type: ValType, place: string): string =>
+  `lift_${world.nameOf(type)}(call, ${place})`;
 export const lower = (world: World, type: ValType, place: string, value: string): string =>
   `lower_${world.nameOf(type)}(call, ${place}, ${value});`;
-export const part = (place: string, { offset, slot }: { offset: number; slot: number }): string => `part(${place}, ${offset}, ${slot})`;
+export const part = (place: string, { offset, slot }: { offset: number; slot: number }): string =>
+  `part(${place}, ${offset}, ${slot})`;
 
 export function liftFunction(world: World, type: ValType): Lines {
   const name = typeName(world, type);
@@ -18,7 +20,12 @@ export function liftFunction(world: World, type: ValType): Lines {
 
 export function lowerFunction(world: World, type: ValType): Lines {
   const body = ['(void)call;', ...lowering(world, type)];
-  return [`SUPPORT void lower_${world.nameOf(type)}(call_t *call, place_t p, ${typeName(world, type)} v) {`, body, '}', ''];
+  return [
+    `SUPPORT void lower_${world.nameOf(type)}(call_t *call, place_t p, ${typeName(world, type)} v) {`,
+    body,
+    '}',
+    '',
+  ];
 }
 
 function lifting(world: World, type: ValType): Lines {
@@ -47,12 +54,17 @@ function lifting(world: World, type: ValType): Lines {
       return cast(`${claim}(&type_${world.resourceName(shape.resource)}, ${word})`);
     }
     case 'string':
-      return [length, `v.ptr = keep(call, ${world.symbol('ingot_guest_string')}(call->caller, load32(p, 4), v.len), v.len, 1, 1);`];
+      return [
+        length,
+        `v.ptr = keep(call, ${world.symbol('ingot_guest_string')}(call->caller, load32(p, 4), v.len), v.len, 1, 1);`,
+      ];
     case 'list':
       return [length, ...liftingItems(world, shape.element)];
     case 'record':
     case 'tuple':
-      return membersOf(type).map((member) => `v.${field(member.label)} = ${lift(world, member.type, part('p', member))};`);
+      return membersOf(type).map(
+        (member) => `v.${field(member.label)} = ${lift(world, member.type, part('p', member))};`,
+      );
     case 'variant':
     case 'option':
     case 'result': {
@@ -87,7 +99,11 @@ function liftingItems(world: World, element: ValType): Lines {
 function byCase(type: ValType, statement: (payload: ValType, place: string, value: string) => string): Lines {
   const { cases, payloadOffset: offset } = casesOf(type);
   return cases.flatMap(({ label, type: payload }, i) =>
-    payload ? [`if (v.${tagOf(type)} == ${i}) ${statement(payload, part('p', { offset, slot: 1 }), `v.${payloadOf(type, label)}`)}`] : [],
+    payload
+      ? [
+          `if (v.${tagOf(type)} == ${i}) ${statement(payload, part('p', { offset, slot: 1 }), `v.${payloadOf(type, label)}`)}`,
+        ]
+      : [],
   );
 }
 

@@ -14,7 +14,8 @@ const coreParams = (types: readonly ValueType[]): string[] => types.map((each, i
 const toSlot = (type: ValueType, value: string): string => `${value}${type[0] === 'f' ? '.to_bits()' : ''} as u64`;
 const fromSlot = (type: ValueType, slot: string): string =>
   type[0] === 'f' ? `${type}::from_bits(${slot} as u${type.slice(1)})` : `${slot} as ${coreType(type)}`;
-const located = ({ layout }: Passage, pointer: string): string => `call.memory(${pointer}, 1, ${layout.size}, ${layout.align})`;
+const located = ({ layout }: Passage, pointer: string): string =>
+  `call.memory(${pointer}, 1, ${layout.size}, ${layout.align})`;
 
 export function rustBindings(world: World, banner: string): Record<string, string> {
   const { lifted, lowered } = directions(world);
@@ -23,7 +24,7 @@ export function rustBindings(world: World, banner: string): Record<string, strin
     '#![allow(unused, nonstandard_style, unsafe_op_in_unsafe_fn, clippy::all)]',
     '',
     ...[...world.resources.values()].flatMap((name) => [
-      "/// A resource, as any word that the driver chooses for it.",
+      '/// A resource, as any word that the driver chooses for it.',
       derive,
       `pub struct ${pascal(name)}(pub usize);`,
       `static mut ${typeTag(name)}: u8 = 0;`,
@@ -56,7 +57,9 @@ export function rustBindings(world: World, banner: string): Record<string, strin
 }
 
 function method(world: World, { name, type }: Import): string {
-  const params = [...parameters(world, type), ...(returnsPointers(type) ? ["scratch: &mut Scratch<'a>"] : [])].join(', ');
+  const params = [...parameters(world, type), ...(returnsPointers(type) ? ["scratch: &mut Scratch<'a>"] : [])].join(
+    ', ',
+  );
   return `fn ${name}${params.includes("'a") ? "<'a>" : ''}(${params})${type.result ? ` -> ${typeName(world, type.result)}` : ''};`;
 }
 

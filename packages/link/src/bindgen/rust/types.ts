@@ -69,7 +69,9 @@ export function definition(world: World, type: ValType): Lines {
     }
     case 'variant':
     case 'enum': {
-      const cases = casesOf(type).cases.map((each) => `${pascal(each.label)}${each.type ? `(${typeName(world, each.type)})` : ''},`);
+      const cases = casesOf(type).cases.map(
+        (each) => `${pascal(each.label)}${each.type ? `(${typeName(world, each.type)})` : ''},`,
+      );
       return [derive, `pub enum ${name} {`, cases, '}', ''];
     }
     case 'flags':

@@ -5,18 +5,30 @@ import type { Lines } from '../text.js';
 import type { World } from '../world.js';
 import { caseName, field, pascal, typeName } from './types.js';
 
-export const lift = (world: World, type: ValType, place: string): string => `lift_${world.nameOf(type)}(call, ${place})`;
+export const lift = (world: World, type: ValType, place: string): string =>
+  `lift_${world.nameOf(type)}(call, ${place})`;
 export const lower = (world: World, type: ValType, place: string, value: string): string =>
   `lower_${world.nameOf(type)}(call, ${place}, ${value});`;
-export const part = (place: string, { offset, slot }: { offset: number; slot: number }): string => `${place}.part(${offset}, ${slot})`;
+export const part = (place: string, { offset, slot }: { offset: number; slot: number }): string =>
+  `${place}.part(${offset}, ${slot})`;
 export const typeTag = (resource: string): string => `TYPE_${resource.toUpperCase()}`;
 
 export function liftFunction(world: World, type: ValType): Lines {
-  return [`unsafe fn lift_${world.nameOf(type)}<'a>(call: &mut Call<'a>, p: Place) -> ${typeName(world, type)} {`, lifting(world, type), '}', ''];
+  return [
+    `unsafe fn lift_${world.nameOf(type)}<'a>(call: &mut Call<'a>, p: Place) -> ${typeName(world, type)} {`,
+    lifting(world, type),
+    '}',
+    '',
+  ];
 }
 
 export function lowerFunction(world: World, type: ValType): Lines {
-  return [`unsafe fn lower_${world.nameOf(type)}<'a>(call: &Call, p: Place, v: ${typeName(world, type)}) {`, lowering(world, type), '}', ''];
+  return [
+    `unsafe fn lower_${world.nameOf(type)}<'a>(call: &Call, p: Place, v: ${typeName(world, type)}) {`,
+    lowering(world, type),
+    '}',
+    '',
+  ];
 }
 
 function lifting(world: World, type: ValType): Lines {
@@ -43,11 +55,18 @@ function lifting(world: World, type: ValType): Lines {
       return [`${typeName(world, type)}(${claim}(&raw const ${typeTag(world.resourceName(shape.resource))}, ${word}))`];
     }
     case 'string':
-      return [length, `core::str::from_utf8_unchecked(call.keep(${world.symbol('ingot_guest_string')}(call.caller, p.load32(4), count), count))`];
+      return [
+        length,
+        `core::str::from_utf8_unchecked(call.keep(${world.symbol('ingot_guest_string')}(call.caller, p.load32(4), count), count))`,
+      ];
     case 'list':
       return [length, ...liftingItems(world, shape.element)];
     case 'record':
-      return [`${pascal(world.nameOf(type))} {`, membersOf(type).map((each) => `${field(each.label)}: ${member(each)}`), '}'];
+      return [
+        `${pascal(world.nameOf(type))} {`,
+        membersOf(type).map((each) => `${field(each.label)}: ${member(each)}`),
+        '}',
+      ];
     case 'tuple':
       return ['(', membersOf(type).map(member), ')'];
     case 'variant':
@@ -96,7 +115,9 @@ function lowering(world: World, type: ValType): Lines {
       return store(`v.0 & ${flagsMask(shape.labels.length)}`);
     case 'own':
     case 'borrow':
-      return store(`${world.symbol('ingot_handle_open')}(&raw const ${typeTag(world.resourceName(shape.resource))}, v.0)`);
+      return store(
+        `${world.symbol('ingot_handle_open')}(&raw const ${typeTag(world.resourceName(shape.resource))}, v.0)`,
+      );
     case 'string':
       return ['ptr::copy(v.as_ptr(), call.new_list(p, v.len(), 1, 1).at, v.len());'];
     case 'list': {
@@ -104,12 +125,16 @@ function lowering(world: World, type: ValType): Lines {
       const each = lower(world, shape.element, `items.part(${size} * i, 0)`, '*item');
       return [
         `let items = call.new_list(p, v.len(), ${size}, ${align});`,
-        ...(isNumber(shape.element) ? ['ptr::copy(v.as_ptr(), items.at.cast(), v.len());'] : ['for (i, item) in v.iter().enumerate() {', [each], '}']),
+        ...(isNumber(shape.element)
+          ? ['ptr::copy(v.as_ptr(), items.at.cast(), v.len());']
+          : ['for (i, item) in v.iter().enumerate() {', [each], '}']),
       ];
     }
     case 'record':
     case 'tuple':
-      return membersOf(type).map((member, i) => lower(world, member.type, part('p', member), `v.${shape.kind === 'tuple' ? i : field(member.label)}`));
+      return membersOf(type).map((member, i) =>
+        lower(world, member.type, part('p', member), `v.${shape.kind === 'tuple' ? i : field(member.label)}`),
+      );
     case 'variant':
     case 'enum':
     case 'option':
