@@ -116,7 +116,6 @@ describe('on the 64 KiB of lm3s6965evb', () => {
       drivers: await driversFor(mirrorWit),
       invoke: 'joined(named("größe"))',
     });
-    console.log(report);
     expect(await boot(bytes, { machine: board })).toMatchObject({ stdout: 'named("größe")\n', status: 0 });
   });
 

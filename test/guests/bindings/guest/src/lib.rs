@@ -102,7 +102,7 @@ impl mirror::Guest for Mirror {
         let area = words.as_mut_ptr() as u32;
         let (counter, token) = (Counter::new(0), Token::new());
         let names = |pointer: u32, count: u32| unsafe {
-            (area as *mut [u32; 2]).add(1).write([pointer, count]);
+            ((area + 4) as *mut [u32; 2]).write([pointer, count]);
             raw::spilled(area, area)
         };
         unsafe {
