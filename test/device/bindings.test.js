@@ -111,7 +111,7 @@ describe('on the 64 KiB of lm3s6965evb', () => {
 
   test("a no_std component with Rust's default stack of 1 MiB runs", async () => {
     expect(decodeModule(fused).memories.map(({ min }) => min)).toEqual([17]);
-    const { bytes, report } = linkWith(object, {
+    const { bytes } = linkWith(object, {
       board,
       drivers: await driversFor(mirrorWit),
       invoke: 'joined(named("größe"))',

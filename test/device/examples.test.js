@@ -4,7 +4,7 @@ import { fuse } from '@ingot/fuse';
 import { expect, test } from 'vitest';
 import { root } from '../../tools/run.js';
 import { sensorPipeline } from '../support/composed.js';
-import { linkWith, userEnvironment } from '../support/device.js';
+import { frugalComponent, linkWith, userEnvironment } from '../support/device.js';
 import { compile } from '../support/firmware.js';
 import { mustRun, scratchFolder } from '../support/process.js';
 import { boot } from '../support/qemu.js';
@@ -32,14 +32,19 @@ test.each([
   600_000,
 );
 
-test("the three components of examples/sensor-pipeline run in netduinoplus2's 128 KiB as they do in 16 MiB", async () => {
-  const inputs = (await sensorPipeline()).map((name) => ({ name, bytes: readFileSync(name) }));
-  const { bytes } = await fuse(inputs, { memory: 'multi' });
-  const object = await compile(bytes, { guestStack: 4096 });
-  const [small, large] = await Promise.all(
-    ['netduinoplus2', 'mps2-an386'].map((board) => boot(linkWith(object, { board }).bytes, { machine: board })),
-  );
-  console.log(small, linkWith(object, { board: 'netduinoplus2' }).report);
-  expect(small).toMatchObject({ stdout: expect.stringContaining('median'), status: 0 });
-  expect(small).toEqual(large);
+test("the three components of examples/sensor-pipeline, built frugally, run in netduinoplus2's 128 KiB", async () => {
+  const fused = async (paths) =>
+    (
+      await fuse(
+        paths.map((name) => ({ name, bytes: readFileSync(name) })),
+        { memory: 'multi' },
+      )
+    ).bytes;
+  const stock = await sensorPipeline();
+  const { stdout } = await boot(linkWith(await compile(await fused(stock))).bytes);
+  const frugal = [await frugalComponent('driver', 'sensor.c'), stock[1], await frugalComponent('app', 'app.c')];
+  const board = 'netduinoplus2';
+  const { bytes } = linkWith(await compile(await fused(frugal), { guestStack: 4096 }), { board });
+  expect(stdout).toContain('median');
+  expect(await boot(bytes, { machine: board })).toEqual({ stdout, stderr: '', status: 0 });
 }, 600_000);

@@ -10,7 +10,10 @@ const output = [
   wasi('cli/stdout', 'get-stdout', '', 'i32'),
   wasi('io/streams', '[method]output-stream.blocking-write-and-flush', 'i32 i32 i32 i32'),
 ];
-const input = [wasi('cli/stdin', 'get-stdin', '', 'i32'), wasi('io/streams', '[method]input-stream.blocking-read', 'i32 i64 i32')];
+const input = [
+  wasi('cli/stdin', 'get-stdin', '', 'i32'),
+  wasi('io/streams', '[method]input-stream.blocking-read', 'i32 i64 i32'),
+];
 const time = [
   wasi('clocks/monotonic-clock', 'subscribe-duration', 'i64', 'i32'),
   wasi('io/poll', 'poll', 'i32 i32 i32'),
@@ -38,6 +41,9 @@ console.log('| The guest uses | Flash | Variables | Stack |\n| --- | --: | --: |
 for (const [label, imports, options] of cases) {
   const object = await compile(caller(imports));
   const { flashBytes, ram, stack } = linkWith(object, options).report;
-  const own = readElf(object).sections.reduce((sum, { kind, size }) => sum + (['code', 'constant'].includes(kind) ? size : 0), 0);
+  const own = readElf(object).sections.reduce(
+    (sum, { kind, size }) => sum + (['code', 'constant'].includes(kind) ? size : 0),
+    0,
+  );
   console.log(`| ${label} | ${flashBytes - own} | ${ram[1].size} | ${stack.worstCase} |`);
 }

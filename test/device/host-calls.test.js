@@ -1,11 +1,9 @@
 // Every function of WASI, as its own definitions list them, is called once properly and once with each thing wrong.
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { componentEmbed, componentNew } from '@bytecodealliance/jco-transpile/wasm-tools';
 import { coreSignature, decodeComponent, layoutOf, originalOf, passagesOf, validateComponent } from '@ingot/component';
 import { expect, test } from 'vitest';
-import { root } from '../../tools/run.js';
-import { folderOf, linkWith, tryEachExport } from '../support/device.js';
+import { linkWith, tryEachExport, witWithWasi } from '../support/device.js';
 import { compile } from '../support/firmware.js';
 import { boot } from '../support/qemu.js';
 
@@ -46,11 +44,7 @@ async function expectOutcomes(functions, prelude = '') {
 }
 
 async function commandImports() {
-  const witPath = folderOf({ 'all.wit': 'package test:all; world all { include wasi:cli/imports@0.2.12; }' });
-  for (const name of ['cli', 'clocks', 'filesystem', 'io', 'random', 'sockets']) {
-    const source = join(root, `node_modules/@bytecodealliance/jco/lib/wit/builtin/0.2.12/wasi-${name}`);
-    cpSync(source, join(witPath, 'deps', name), { recursive: true });
-  }
+  const witPath = witWithWasi('package test:all; world all { include wasi:cli/imports@0.2.12; }');
   return validateComponent(decodeComponent(await componentNew(await componentEmbed({ witPath, dummy: true })))).imports;
 }
 

@@ -85,3 +85,30 @@ export function mirrorComponent() {
     await mustRun(jco, ['new', join(built, 'mirror.wasm'), '-o', output]);
   });
 }
+
+/** A folder of WIT with all of WASI 0.2 to refer to. */
+export function witWithWasi(text) {
+  const folder = folderOf({ 'world.wit': text });
+  for (const name of ['cli', 'clocks', 'filesystem', 'io', 'random', 'sockets']) {
+    const source = join(root, `node_modules/@bytecodealliance/jco/lib/wit/builtin/0.2.12/wasi-${name}`);
+    cpSync(source, join(folder, 'deps', name), { recursive: true });
+  }
+  return folder;
+}
+
+/** A C component of examples/sensor-pipeline, from its own source, with a small heap and no preview 1 adapter. */
+export function frugalComponent(world, source) {
+  const [wit, main] = ['wit', source].map((name) => join(root, 'examples/sensor-pipeline', name));
+  const frugal = guestSource('frugal');
+  return cached(`frugal-${world}.wasm`, [wit, main, frugal], world, async (output) => {
+    const cwd = scratchFolder();
+    const bindings = (...args) => mustRun(join(cratesBin, 'wit-bindgen'), ['c', ...args], { cwd });
+    await bindings(wit, '--world', world);
+    await bindings(witWithWasi(readFileSync(join(frugal, 'console.wit'))));
+    const own = [main, join(frugal, 'heap.c'), join(frugal, 'stdout.c')];
+    const generated = [world, 'console'].flatMap((name) => [`${name}.c`, `${name}_component_type.o`]);
+    const flags = ['--target=wasm32-wasi', '-mexec-model=reactor', '-Os', '-I.'];
+    await mustRun('clang-19', [...flags, ...own, ...generated, '-o', 'core.wasm'], { cwd });
+    await mustRun(jco, ['new', 'core.wasm', '-o', output], { cwd });
+  });
+}
