@@ -4,14 +4,14 @@ load(":signing.bzl", "ingot_attest")
 load(":stages.bzl", "ingot_fuse", "ingot_link", "ingot_optimize", "ingot_transcode")
 
 _ATTRIBUTES = {
-    "attest": ["key", "passphrase_file", "public_key", "sign_command"],
+    "attest": ["key", "passphrase_file", "public_key", "sign_command", "tools"],
     "fuse": ["memory"],
     "link": ["board", "board_file", "format", "header_bytes", "invoke"],
     "optimize": ["goal"],
     "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack"],
 }
 
-def ingot_firmware(name, srcs, drivers = [], args = {}, **kwargs):
+def ingot_firmware(name, srcs, drivers = [], args = {}, data = {}, **kwargs):
     """Makes what `ingot build` makes, through NAME_fused, NAME_optimized, NAME_object and NAME_unsigned.
 
     Args:
@@ -19,16 +19,17 @@ def ingot_firmware(name, srcs, drivers = [], args = {}, **kwargs):
         srcs: Whatever yields .wasm or .wat files.
         drivers: Objects and archives to link with it.
         args: More flags, as lists under `fuse`, `optimize`, `transcode`, `link` and `attest`.
-        **kwargs: Attributes of the stages' rules. Those of every rule, such as `tags` and `data`, go to each.
+        data: The files that those flags name, under the same keys, so that a secret is an input of signing alone.
+        **kwargs: Attributes of the stages' rules. Those of every rule, such as `tags`, go to each.
     """
-    for stage in args:
+    for stage in list(args) + list(data):
         if stage not in _ATTRIBUTES:
-            fail("`args` names {}, which is not one of {}".format(stage, ", ".join(_ATTRIBUTES)))
+            fail("`args` and `data` take lists under {}, and not under {}".format(", ".join(_ATTRIBUTES), stage))
     own = [attribute for attributes in _ATTRIBUTES.values() for attribute in attributes]
-    attrs = {
-        stage: dict({key: value for key, value in kwargs.items() if key in attributes or key not in own}, args = args.get(stage, []))
-        for stage, attributes in _ATTRIBUTES.items()
-    }
+    attrs = {}
+    for stage, attributes in _ATTRIBUTES.items():
+        attrs[stage] = {key: value for key, value in kwargs.items() if key in attributes or key not in own}
+        attrs[stage].update(args = args.get(stage, []), data = data.get(stage, []))
 
     ingot_fuse(name = name + "_fused", srcs = srcs, **attrs["fuse"])
     ingot_optimize(name = name + "_optimized", src = name + "_fused", **attrs["optimize"])

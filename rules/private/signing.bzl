@@ -9,8 +9,9 @@ _SIGNING = dict(
     key = attr.label(allow_single_file = True, doc = "A private key in PEM form."),
     passphrase_file = attr.label(allow_single_file = True, doc = "Holds the passphrase of `key`."),
     public_key = attr.label(allow_single_file = True, doc = "The public half of the key that `sign_command` uses."),
-    sign_command = attr.label(executable = True, allow_files = True, cfg = "exec", doc = "Prints the signature of its standard input."),
+    sign_command = attr.string(doc = "A shell command that prints the signature of its standard input. `$(location)` expands."),
     src = attr.label(mandatory = True, providers = [IngotInfo], doc = "A finished stage."),
+    tools = attr.label_list(allow_files = True, cfg = "exec", doc = "Programs that `sign_command` runs."),
 )
 
 def _sign(ctx, command, flags):
@@ -19,7 +20,7 @@ def _sign(ctx, command, flags):
         "key": ctx.file.key,
         "passphrase-file": ctx.file.passphrase_file,
         "public-key": ctx.file.public_key,
-        "sign-command": ctx.executable.sign_command and "./" + ctx.executable.sign_command.path,
+        "sign-command": ctx.expand_location(ctx.attr.sign_command, ctx.attr.data + ctx.attr.tools),
     }
     if not (ctx.attr.key or ctx.attr.sign_command or ctx.attr.args):
         fail("name a signer with `key`, `sign_command` or `args`")
@@ -29,7 +30,7 @@ def _sign(ctx, command, flags):
         "command.js",
         arguments = [command, source.artifact.path, "-o", artifact.path] + flags_of(signer) + flags + extra_flags(ctx),
         inputs = [source.artifact, source.chain] + ctx.files.key + ctx.files.passphrase_file + ctx.files.public_key + ctx.files.data,
-        tools = [ctx.attr.sign_command[DefaultInfo].files_to_run] if ctx.attr.sign_command else [],
+        tools = [tool[DefaultInfo].files_to_run for tool in ctx.attr.tools],
         outputs = [artifact, chain],
         mnemonic = "IngotSign",
         progress_message = "Signing {}".format(ctx.label),
