@@ -31,7 +31,9 @@ function candidates(folder, name) {
 }
 
 function dependenciesOf(folder) {
-  const { dependencies = {}, optionalDependencies = {} } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const { dependencies = {}, optionalDependencies = {} } = JSON.parse(
+    readFileSync(join(folder, 'package.json'), 'utf8'),
+  );
   return Object.keys({ ...dependencies, ...optionalDependencies }).flatMap((name) => {
     const found = candidates(folder, name).find((path) => existsSync(path));
     if (found) return [{ name, source: realpathSync(found) }];

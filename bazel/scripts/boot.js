@@ -4,7 +4,11 @@ import { ingot } from './ingot.js';
 
 const [expectation, ...args] = process.argv.slice(2);
 const expected = JSON.parse(expectation);
-const { status, stdout } = ingot(['run', ...args], { stdio: ['ignore', 'pipe', 'inherit'], encoding: 'utf8', maxBuffer: 2 ** 28 });
+const { status, stdout } = ingot(['run', ...args], {
+  stdio: ['ignore', 'pipe', 'inherit'],
+  encoding: 'utf8',
+  maxBuffer: 2 ** 28,
+});
 process.stdout.write(stdout);
 assert.equal(status, expected.status, `the firmware ended with status ${status}, not ${expected.status}`);
 if (expected.output !== '') assert.equal(stdout, expected.output);

@@ -52,9 +52,9 @@ function differs(link: Link, problem: string): IngotError {
 
 const otherBytes = (link: Link): IngotError => differs(link, 'names other bytes than the rebuild made');
 
-/** A signer is trusted to say how a file was built, and never to name a program or a folder on this machine. */
+/** A statement must not choose a program or a folder on this machine. With no cache, every proof is made again. */
 function ownSettings({ signal, onProgress }: Observer): Options {
-  return { signal, onProgress, unsigned: true, ld: undefined };
+  return { signal, onProgress, unsigned: true, ld: undefined, cache: false };
 }
 
 function checkGiven(links: readonly Link[], files: ReadonlyMap<string, Artifact>): void {

@@ -1,0 +1,4 @@
+int env__gain(const void *caller) {
+  (void)caller;
+  return 6;
+}
