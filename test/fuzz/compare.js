@@ -36,25 +36,40 @@ function randomArgument(random, type) {
   return type[0] === 'i' ? randomInteger(random, type) : floatToBits(type, Number(randomInteger(random, 'i32')) / 8);
 }
 
-/** The calls to make, each with what V8 made of it. A trap may leave stores undone on the device, so a reset follows it. */
+/** A call, with what V8 makes of it. */
+function observe({ exports }, name, { params, results }, args) {
+  try {
+    const returned = [exports[name](...args.map((bits, i) => toJs(params[i], bits))) ?? []].flat();
+    return { name, args, results, values: returned.map((value, i) => toBits(results[i], value)) };
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+    return { name, args, trap: error.message };
+  }
+}
+
+const instantiate = (bytes) => new WebAssembly.Instance(new WebAssembly.Module(bytes));
+
+/** A trap may leave stores undone on the device, so a reset follows it. */
 function expectations(bytes, module, seed) {
   const random = randomSource(seed);
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
-  const calls = [];
+  const instance = instantiate(bytes);
   const call = ({ name, index }) => {
-    const { params, results } = typeOfFunction(module, index);
-    const args = params.map((type) => randomArgument(random, type));
-    try {
-      const returned = [exports[name](...args.map((bits, i) => toJs(params[i], bits))) ?? []].flat();
-      return calls.push({ name, args, results, values: returned.map((value, i) => toBits(results[i], value)) }) > 0;
-    } catch (error) {
-      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
-      return calls.push({ name, args, trap: error.message }) < 0;
-    }
+    const type = typeOfFunction(module, index);
+    return observe(
+      instance,
+      name,
+      type,
+      type.params.map((param) => randomArgument(random, param)),
+    );
   };
   const [reset, digest, ...functions] = module.exports;
-  call(reset);
-  for (let round = 0; round < 4; round++) for (const each of functions) call(call(each) ? digest : reset);
+  const calls = [call(reset)];
+  for (let round = 0; round < 4; round++) {
+    for (const each of functions) {
+      const made = call(each);
+      calls.push(made, call(made.trap ? reset : digest));
+    }
+  }
   return calls;
 }
 
@@ -79,12 +94,32 @@ export async function compareModules(cases, { optimized, ...configuration }) {
   }
   const fused = encodeModule(linker.finish());
   const object = await compile(optimized ? (await optimize(fused, configuration)).bytes : fused, configuration);
-  const outcomes = (await runActions(object, plans.flat(), configuration.board)).values();
-  const show = (value) => JSON.stringify(value, (_, each) => (typeof each === 'bigint' ? `${each}` : each));
-  return plans.map((calls) => {
-    const wrong = calls
-      .map((expected) => ({ expected, got: outcomes.next().value }))
-      .find(({ expected, got }) => !agrees(expected, got));
-    return wrong && show(wrong);
-  });
+  const outcomes = await runActions(object, plans.flat(), configuration.board);
+  return plans.map((calls) => firstDifference(calls, outcomes.splice(0, calls.length)));
+}
+
+function firstDifference(calls, outcomes) {
+  const at = calls.findIndex((expected, i) => !agrees(expected, outcomes[i]));
+  return at < 0
+    ? undefined
+    : JSON.stringify({ expected: calls[at], got: outcomes[at] }, (_, each) =>
+        typeof each === 'bigint' ? `${each}` : each,
+      );
+}
+
+/** Calls a module's export `f` with each list of numbers. Gives how the firmware differs from V8, or undefined. */
+export async function compareCalls(text, argumentLists, configuration) {
+  const bytes = await wat(text);
+  const module = decodeModule(bytes);
+  const type = typeOfFunction(module, module.exports.find(({ name }) => name === 'f').index);
+  const instance = instantiate(bytes);
+  const calls = argumentLists.map((args) =>
+    observe(
+      instance,
+      'f',
+      type,
+      args.map((value, i) => toBits(type.params[i], value)),
+    ),
+  );
+  return firstDifference(calls, await runActions(await compile(bytes, configuration), calls, configuration.board));
 }

@@ -6,7 +6,7 @@
  * A pass edits freely and the driver then calls `tidy`, after which blocks are in reverse postorder.
  * A node's id is a promise: while it keeps its id, it keeps its value. The prover takes that as a hint.
  */
-import { bitWidth, Effect, type FunctionType, type TrapKind, type ValueType } from '@ingot/wasm';
+import { bitWidth, Effect, type FunctionType, type SourceLine, type TrapKind, type ValueType } from '@ingot/wasm';
 import { type Opcode, opcodes } from './opcodes.js';
 
 export type NodeType = ValueType | 'none' | 'tuple';
@@ -60,6 +60,7 @@ export class Node {
   readonly type: NodeType;
   readonly imm: Immediates;
   args: Node[];
+  source: SourceLine | undefined = undefined;
   /** Kept true by `tidy`. */
   block: Block | undefined = undefined;
   /** Once set, `tidy` drops this node and points its users here. */

@@ -1,6 +1,6 @@
 import { type CallShape, type Func, type Immediates, type Node, type NodeType, type Opcode, opcodes } from '@ingot/ir';
 import type { Simplifier } from '@ingot/optimize';
-import type { TrapKind, ValueType } from '@ingot/wasm';
+import type { SourceLine, TrapKind, ValueType } from '@ingot/wasm';
 
 /** A number stands for a constant of the type that its place calls for. */
 export type Operand = Node | number;
@@ -23,8 +23,8 @@ const naturalBytes = (type: NodeType): number => (type === 'i64' || type === 'f6
 export class Builder {
   readonly func: Func;
   nodes: Node[] = [];
-  /** Where in the wasm body the new nodes come from. */
-  position = 0;
+  /** Where the new nodes come from. */
+  source: SourceLine | undefined;
   private readonly simplifier: Simplifier;
 
   constructor(func: Func, simplifier: Simplifier) {
@@ -48,7 +48,7 @@ export class Builder {
       op === 'select' ? args[0].type : (results?.[0] ?? 'i32'),
       args,
     );
-    for (let i = first; i < this.nodes.length; i++) this.nodes[i].position = this.position;
+    for (let i = first; i < this.nodes.length; i++) this.nodes[i].source = this.source;
     return node;
   }
 
@@ -60,7 +60,7 @@ export class Builder {
       operands.map((operand) => this.value(operand)),
       imm,
     );
-    node.position = this.position;
+    node.source = this.source;
     return node;
   }
 

@@ -1,3 +1,4 @@
+export { type Place, placeOf } from './debug-places.js';
 export { type Manifest, readManifest } from './manifest.js';
 export type { FloatAbi, Fpu, Machine, TranscodeOptions } from './options.js';
 export { importSymbol, initSymbol, stackLimitSymbol, trapSymbol } from './symbols.js';

@@ -32,7 +32,7 @@ export function rewriteFunction(func: Func, representation: Representation, simp
     builder.nodes = [];
     for (const node of [...block.nodes, block.exit]) {
       const args = node.args.map(partsOf);
-      builder.position = node.position;
+      builder.source = node.source;
       if (node === block.exit) {
         block.exit = representation.translateExit(node, args, builder) ?? node;
       } else {

@@ -1,4 +1,5 @@
 import { checkLimit } from '@ingot/diagnostics';
+import { applyDwarfLines } from './guest-lines.js';
 import { instruction } from './instruction.js';
 import { decodeCode, readConstantExpression } from './instruction-codec.js';
 import {
@@ -15,6 +16,7 @@ import { applyNames } from './names.js';
 import { operators } from './operators.js';
 import { Reader } from './reader.js';
 import { ElementFlag, preamble, Section } from './sections.js';
+import { applyLines, linesSectionName } from './source-lines.js';
 import {
   readExternType,
   readFunctionType,
@@ -33,6 +35,7 @@ interface Pending {
   typeIndices: number[];
   bodies: Body[];
   dataCount?: number;
+  codeSection?: Uint8Array;
 }
 
 /** Reads a module's structure. Its code is read, like its typing, by `validateModule`. */
@@ -62,7 +65,9 @@ export function decodeModule(bytes: Uint8Array): Module {
   }
   for (const [i, typeIndex] of typeIndices.entries()) module.functions.push({ typeIndex, body: bodies[i] });
   for (const { name, bytes } of module.customs) if (name === 'name') applyNames(module, bytes);
-  module.customs = module.customs.filter(({ name }) => name !== 'name');
+  if (pending.codeSection) applyDwarfLines(module, pending.codeSection);
+  for (const { name, bytes } of module.customs) if (name === linesSectionName) applyLines(module, bytes);
+  module.customs = module.customs.filter(({ name }) => name !== 'name' && name !== linesSectionName);
   return module;
 }
 
@@ -119,6 +124,7 @@ function readSection(id: number, reader: Reader, module: Module, pending: Pendin
       pending.dataCount = reader.u32();
       break;
     case Section.code:
+      pending.codeSection = reader.bytes;
       pending.bodies = reader.vector(() => readBody(reader.sized()));
       break;
     case Section.data:

@@ -14,6 +14,7 @@ import {
 } from './module.js';
 import { encodeNames } from './names.js';
 import { ElementFlag, preamble, Section } from './sections.js';
+import { encodeLines, linesSectionName } from './source-lines.js';
 import { valueTypeCodes, writeEntityType, writeFunctionType } from './type-codec.js';
 import { Writer } from './writer.js';
 
@@ -53,8 +54,11 @@ export function encodeModule(module: Module): Uint8Array {
   list(Section.code, bodies, (writer, body) => writer.sized(encodeBody(body)));
   list(Section.data, module.data, writeDataSegment);
 
-  const names = encodeNames(module);
-  const customs = names.length > 0 ? [{ name: 'name', bytes: names }, ...module.customs] : module.customs;
+  const described = [
+    { name: 'name', bytes: encodeNames(module) },
+    { name: linesSectionName, bytes: encodeLines(module) },
+  ];
+  const customs = [...described.filter(({ bytes }) => bytes.length > 0), ...module.customs];
   for (const { name, bytes } of customs) section(Section.custom, new Writer().name(name).bytes(bytes));
   return output.finish();
 }

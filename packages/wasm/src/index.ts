@@ -2,6 +2,7 @@ export { type Algebra, type Bits, concrete, type Meaning, type TrapMeaning } fro
 export { CodeBuilder } from './code-builder.js';
 export { constantValue, declaredFunctions, declareFunctions, simplifyConstant } from './constants.js';
 export { decodeModule } from './decode.js';
+export { ExtendedOpcode, LineOpcode, readLineSequences, readTerminated } from './dwarf-lines.js';
 export { encodeBody, encodeModule } from './encode.js';
 export { type Evaluation, type FloatType, floatFromBits, floatToBits, truncationBounds } from './float-meanings.js';
 export { blockSignature, constant, type Instruction, instruction } from './instruction.js';
@@ -12,9 +13,10 @@ export { type OperatorName, operators, type ScalarOperatorName } from './operato
 export { type Pruned, pruneModule } from './prune.js';
 export { Reader } from './reader.js';
 export * from './references.js';
-export { rewriteCode, scanCode } from './scan.js';
+export { rewriteBody, rewriteCode, scanCode } from './scan.js';
 export { binaryKind } from './sections.js';
 export { type ActiveSegment, activeSegments, certainOffset, segmentInitialization } from './segments.js';
+export { addRow, type LineRow, lineCursor, type SourceLine, sameLine } from './source-lines.js';
 export { type TrapKind, trapKinds, trapMessages } from './traps.js';
 export { readExternType, readFunctionType, readValueType } from './type-codec.js';
 export { instructionType, type ModuleSpace, moduleSpaces, spaceFields } from './typing.js';

@@ -1,4 +1,5 @@
 import type { Instruction } from './instruction.js';
+import type { LineRow } from './source-lines.js';
 
 export type NumberType = 'i32' | 'i64' | 'f32' | 'f64';
 export type ReferenceType = 'funcref' | 'externref' | 'exnref';
@@ -24,6 +25,7 @@ interface Importable {
 export interface Body {
   readonly locals: readonly ValueType[];
   readonly code: Uint8Array;
+  readonly lines?: readonly LineRow[];
 }
 
 export interface Func extends Importable {
@@ -98,7 +100,7 @@ export interface Module {
   start?: number;
   elements: ElementSegment[];
   data: DataSegment[];
-  /** All but the name section, which is read into the entities it names. */
+  /** All but the names and the lines, which are read into what they describe. */
   customs: CustomSection[];
 }
 

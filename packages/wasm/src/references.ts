@@ -2,7 +2,7 @@
 import { type Instruction, instruction } from './instruction.js';
 import type { Body, DataSegment, ElementSegment, Func, Global, Placement } from './module.js';
 import { operators } from './operators.js';
-import { rewriteCode } from './scan.js';
+import { rewriteBody } from './scan.js';
 import type { ModuleSpace } from './typing.js';
 
 export type Renumbering = (space: ModuleSpace, index: number) => number;
@@ -33,8 +33,8 @@ export function renumberCode(code: readonly Instruction[], renumber: Renumbering
   return code.map((each) => renumberInstruction(each, renumber));
 }
 
-export function renumberBody({ locals, code }: Body, renumber: Renumbering): Body {
-  return { locals, code: rewriteCode(code, (each) => renumberInstruction(each, renumber)) };
+export function renumberBody(body: Body, renumber: Renumbering): Body {
+  return rewriteBody(body, (each) => renumberInstruction(each, renumber));
 }
 
 export function renumberFunction(func: Func, renumber: Renumbering): Func {

@@ -1,9 +1,11 @@
 /** A quick walk over valid code, for those who care only about the instructions that refer to the module. */
 import type { Instruction } from './instruction.js';
 import { readInstruction, writeInstruction } from './instruction-codec.js';
+import type { Body } from './module.js';
 import type { Operator } from './operator.js';
 import { operators } from './operators.js';
 import { Reader } from './reader.js';
+import { addRow, type LineRow } from './source-lines.js';
 import { Writer } from './writer.js';
 
 /** What follows an opcode that can be stepped over. */
@@ -57,14 +59,21 @@ export function scanCode(code: Uint8Array, visit: (each: Instruction, start: num
   }
 }
 
+type Rewrite = (each: Instruction) => Instruction | readonly Instruction[];
+
 /** Replaces each instruction that `scanCode` visits. */
-export function rewriteCode(
-  code: Uint8Array,
-  rewrite: (each: Instruction) => Instruction | readonly Instruction[],
-): Uint8Array {
+export function rewriteCode(code: Uint8Array, rewrite: Rewrite): Uint8Array {
+  return rewriteBody({ locals: [], code }, rewrite).code;
+}
+
+/** The same, with the body's lines kept in step. */
+export function rewriteBody({ locals, code, lines: rows = [] }: Body, rewrite: Rewrite): Body {
   const writer = new Writer(code.length);
-  let copied = 0;
+  const lines: LineRow[] = [];
+  let [copied, row] = [0, 0];
   const copyUpTo = (end: number): void => {
+    for (; rows[row]?.offset <= end; row++)
+      addRow(lines, writer.length + Math.max(rows[row].offset - copied, 0), rows[row]);
     while (copied < end) writer.byte(code[copied++]);
   };
   scanCode(code, (each, start, end) => {
@@ -75,5 +84,5 @@ export function rewriteCode(
     copied = end;
   });
   copyUpTo(code.length);
-  return writer.finish();
+  return { locals, code: writer.finish(), ...(lines.length > 0 && { lines }) };
 }

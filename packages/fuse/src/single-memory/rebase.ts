@@ -16,7 +16,7 @@ import {
   internType,
   type Module,
   operators,
-  rewriteCode,
+  rewriteBody,
   typeOfFunction,
   type ValueType,
 } from '@ingot/wasm';
@@ -94,7 +94,7 @@ class Rebaser {
       made.set(type + ordinal, index);
       return { scope: 'local', index, type };
     };
-    return { locals, code: rewriteCode(body.code, (each) => this.rewrite(each, scratch)) };
+    return { ...rewriteBody(body, (each) => this.rewrite(each, scratch)), locals };
   }
 
   private rewrite(given: Instruction, scratch: Scratch): Instruction | Expression {

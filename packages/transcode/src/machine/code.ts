@@ -3,6 +3,8 @@
  * The allocator knows nothing of a target but its register files and each instruction's constraints.
  */
 
+import type { SourceLine } from '@ingot/wasm';
+
 /** A register is its number in its file plus 32 times the file's number. */
 export const registersPerFile = 32;
 export const noRegister = -1;
@@ -53,6 +55,7 @@ export class Instruction<Op> {
   readonly defs: readonly number[];
   readonly uses: readonly number[];
   readonly constraints: Constraints;
+  source: SourceLine | undefined = undefined;
   /** The allocator's answer. */
   readonly defRegisters: number[] = [];
   readonly useRegisters: number[] = [];

@@ -120,7 +120,7 @@ class AddressRewriter {
         ...node.imm,
         offset: offset - anchor,
       });
-      node.replacement.position = node.position;
+      node.replacement.source = node.source;
       this.replaced.set(node, node.replacement);
     }
   }

@@ -15,7 +15,7 @@ export const expandChecks: Pass<NativeContext> = {
           b.nodes.push(node);
           continue;
         }
-        b.position = node.position;
+        b.source = node.source;
         const { index, offset: extent } = node.imm;
         const { least } = instance.memories[index];
         const [pointer] = node.args;

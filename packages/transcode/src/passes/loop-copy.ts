@@ -67,7 +67,7 @@ export function addSlowCopy(func: Func, { header, blocks }: Loop<Block>, failure
   const copyOf = (node: Node): Node => copies.get(node) ?? node;
   for (const [node, copy] of copies) {
     copy.args = node.args.map(copyOf);
-    copy.position = node.position;
+    copy.source = node.source;
   }
   for (const block of blocks) {
     const twin = twins.get(block) as Block;

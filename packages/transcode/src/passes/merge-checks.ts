@@ -107,7 +107,7 @@ function rewrite(func: Func, checks: ReadonlyMap<Node, Check>, wanted: ReadonlyM
       if (!check) b.nodes.push(node);
       if (!check || (known && known.start <= check.start && check.end <= known.end)) continue;
       const span = wanted.get(node) ?? check;
-      b.position = node.position;
+      b.source = node.source;
       b.emit(node.op, 'none', [b.op('i32.add', node.args[0], span.start - check.start)], {
         ...node.imm,
         offset: span.end - span.start,

@@ -25,7 +25,7 @@ export const narrow: Pass<NativeContext> = {
           node.args.map((arg) => ranges.of(arg, 2)),
         );
       b.nodes = [];
-      b.position = node.position;
+      b.source = node.source;
       const better = improve(node, (arg) => ranges.of(arg, 3), b, context);
       if (better === undefined) return;
       rewritten.set(node, b.nodes);

@@ -50,7 +50,7 @@ export const splitConditions: Pass<unknown> = {
     for (const block of func.blocks) {
       b.nodes = [];
       for (const node of block.nodes) {
-        b.position = node.position;
+        b.source = node.source;
         node.replacement = tested.has(node) && node.op !== 'select' ? undefined : asChoice(node);
         if (node.replacement) changed = true;
         else b.nodes.push(node);
@@ -68,7 +68,7 @@ function splitBranch(func: Func, block: Block): void {
   const [settled, open] = op === 'i32.and' ? [1, 0] : [0, 1];
   const targets = [...block.successors];
   const second = func.block();
-  const { position } = block.exit;
+  const { source } = block.exit;
   second.cold = block.cold;
   second.exit = func.node('branch', 'none', [args[1]]);
   second.predecessors = [block];
@@ -77,5 +77,5 @@ function splitBranch(func: Func, block: Block): void {
   targets[open].predecessors[targets[open].predecessors.indexOf(block)] = second;
   block.successors[open] = second;
   block.exit = func.node('branch', 'none', [args[0]]);
-  [block.exit.position, second.exit.position] = [position, position];
+  [block.exit.source, second.exit.source] = [source, source];
 }

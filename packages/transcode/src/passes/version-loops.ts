@@ -70,7 +70,7 @@ function versionOutermost(func: Func, { instance, given }: NativeContext, done: 
     addSlowCopy(func, loop, marker.args);
     const realigned = (node: Node): Node => {
       node.replacement = func.node(node.op, node.type, node.args, { ...node.imm, align: 2 });
-      node.replacement.position = node.position;
+      node.replacement.source = node.source;
       return node.replacement;
     };
     for (const block of loop.blocks)

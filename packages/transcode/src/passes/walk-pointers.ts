@@ -111,7 +111,7 @@ function addPointer(
       ...node.imm,
       offset: offset - origin - (usesNext ? stride.constant : 0),
     });
-    node.replacement.position = node.position;
+    node.replacement.source = node.source;
     edits.set(node, access === carrier ? [node.replacement, next] : [node.replacement]);
   }
 }

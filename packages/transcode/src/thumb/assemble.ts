@@ -1,11 +1,14 @@
 import { internalError } from '@ingot/diagnostics';
 import type { Relocation } from '@ingot/elf';
-import { placeIslands } from './islands.js';
-import type { Item } from './items.js';
+import { addRow, type LineRow } from '@ingot/wasm';
+import type { FrameRow } from './dwarf.js';
+import type { Piece } from './pieces.js';
 
 export interface Assembled {
   readonly bytes: Uint8Array;
   readonly relocations: Relocation[];
+  readonly lines: LineRow[];
+  readonly frames: FrameRow[];
   /** The spans that hold data rather than instructions. */
   readonly data: [start: number, end: number][];
 }
@@ -13,8 +16,7 @@ export interface Assembled {
 const nop = 0xbf00;
 
 /** Starts every piece in its shortest form, and lengthens those that do not reach until all do. */
-export function assemble(items: readonly Item[]): Assembled {
-  const pieces = placeIslands(items);
+export function assemble(pieces: readonly Piece[]): Assembled {
   const chosen = new Uint8Array(pieces.length);
   const offsets = new Uint32Array(pieces.length);
   let size = 0;
@@ -50,5 +52,17 @@ export function assemble(items: readonly Item[]): Assembled {
   }
   const bytes = Buffer.alloc(size);
   for (const [i, halfword] of halfwords.entries()) bytes.writeUInt16LE(halfword, 2 * i);
-  return { bytes, relocations, data };
+  return { bytes, relocations, data, ...describe(pieces, offsets, size) };
+}
+
+function describe(pieces: readonly Piece[], offsets: Uint32Array, size: number): Pick<Assembled, 'lines' | 'frames'> {
+  const lines: LineRow[] = [];
+  const frames: FrameRow[] = [];
+  for (const [i, { source, frame }] of pieces.entries()) {
+    // The prologue belongs to the function's first line, and is a row of its own so that a debugger can step past it.
+    if (lines.length > 0) addRow(lines, offsets[i], source);
+    else if (source?.line) lines.push({ ...source, offset: 0 }, { ...source, offset: offsets[i] });
+    if (frame && frame.depth !== (frames.at(-1)?.depth ?? 0)) frames.push({ ...frame, offset: offsets[i + 1] ?? size });
+  }
+  return { lines, frames };
 }

@@ -6,7 +6,7 @@ import { registersPerFile } from '../machine/code.js';
 import type { Fpu } from '../options.js';
 import { loadConstant } from './constants.js';
 import { asm, isImmediate } from './instructions.js';
-import { code, type Item } from './items.js';
+import { code, type Item, type Remarks } from './items.js';
 import { lr, pc, singlesPerRegister, sp } from './registers.js';
 import type { Selected } from './select/select.js';
 
@@ -96,11 +96,25 @@ export class Frame {
     return this.savedSingles > 0 ? [code(asm(name, [], [], { imm: firstSavedSingle, imm2: this.savedSingles }))] : [];
   }
 
+  /** The frame of the function's body. */
+  get whole(): Remarks['frame'] {
+    return { depth: this.size, saved: this.savedCore };
+  }
+
+  /** Notes on the last of some items that the stack is then so deep. */
+  private leaving(depth: number, items: Item[]): Item[] {
+    if (items.length > 0) items[items.length - 1].frame = { depth, saved: depth > 0 ? this.savedCore : 0 };
+    return items;
+  }
+
   prologue(): Item[] {
     return [
-      ...(this.savedCore ? [code(asm('push', [], [], { imm: this.savedCore }))] : []),
-      ...this.floats('vpush'),
-      ...this.moveStack('sub'),
+      ...this.leaving(
+        4 * countBits(this.savedCore),
+        this.savedCore ? [code(asm('push', [], [], { imm: this.savedCore }))] : [],
+      ),
+      ...this.leaving(this.size - this.localBytes, this.floats('vpush')),
+      ...this.leaving(this.size, this.moveStack('sub')),
     ];
   }
 
@@ -108,7 +122,11 @@ export class Frame {
   epilogue(returns: boolean): Item[] {
     const popped = returns ? this.savedCore ^ (1 << lr) ^ (1 << pc) : this.savedCore;
     const last = this.savedCore ? [asm('pop', [], [], { imm: popped })] : returns ? [asm('bx', [], [lr])] : [];
-    return [...this.moveStack('add'), ...this.floats('vpop'), ...last.map(code)];
+    return [
+      ...this.leaving(this.size - this.localBytes, this.moveStack('add')),
+      ...this.leaving(4 * countBits(this.savedCore), this.floats('vpop')),
+      ...this.leaving(0, last.map(code)),
+    ];
   }
 }
 

@@ -2,9 +2,11 @@
  * Places what must lie within reach of the code that uses it: literal pools, and the calls that trap branches go to.
  * Both go after an instruction that never falls through where there is one in time. A pool that cannot wait is jumped over.
  */
-import type { TrapKind } from '@ingot/wasm';
+
+import type { Goal } from '@ingot/optimize';
+import type { SourceLine, TrapKind } from '@ingot/wasm';
 import { trapSymbol } from '../symbols.js';
-import { flagLiveness, type Item, isBarrier, Label, type Word } from './items.js';
+import { flagLiveness, type Item, isBarrier, Label, type Remarks, type Word } from './items.js';
 
 import {
   branchPiece,
@@ -21,14 +23,19 @@ const reach = { narrowLiteral: 1020, floatLiteral: 1020, wideLiteral: 4092, narr
 /** A trap's call takes four bytes, and each branch that it keeps narrow saves two. */
 const branchesWorthAStub = 3;
 
+const noLine: SourceLine = { file: '', line: 0 };
+
 interface TrapBranch {
+  readonly kind: TrapKind;
+  readonly source: SourceLine | undefined;
   /** Where it is likely to end up. */
   readonly at: number;
   label?: Label;
 }
 
-export function placeIslands(items: readonly Item[]): Piece[] {
-  return new Islands().run(items);
+/** For speed, each source line has trap calls of its own, by which a trap can be traced to it. */
+export function placeIslands(items: readonly Item[], wholeFrame: Remarks['frame'], goal: Goal): Piece[] {
+  return new Islands(goal === 'speed').run(items, wholeFrame);
 }
 
 class Islands {
@@ -40,18 +47,29 @@ class Islands {
   private poolBytes = 0;
   private poolDeadline = Number.POSITIVE_INFINITY;
   private poolOpened = 0;
-  private readonly waiting = new Map<TrapKind, TrapBranch[]>();
-  private readonly stubs = new Map<TrapKind, { at: number; label: Label }>();
+  private readonly waiting = new Map<string, TrapBranch[]>();
+  private readonly stubs = new Map<string, { at: number; label: Label }>();
 
-  run(items: readonly Item[]): Piece[] {
+  private readonly tracesTraps: boolean;
+
+  constructor(tracesTraps: boolean) {
+    this.tracesTraps = tracesTraps;
+  }
+
+  run(items: readonly Item[], wholeFrame: Remarks['frame']): Piece[] {
     const live = flagLiveness(items);
     const barriers = items.map(isBarrier);
     for (const [i, item] of items.entries()) {
       const size = item.kind === 'table' ? 8 + 6 * item.targets.length : 32;
       if (this.longest + size + this.poolBytes + 16 > this.poolDeadline) this.jumpOverPool();
-      this.add(this.pieceFor(item, !live[i]));
+      const piece = this.pieceFor(item, !live[i]);
+      piece.source = item.source;
+      piece.frame = barriers[i] ? wholeFrame : item.frame;
+      this.add(piece);
       if (!barriers[i] && i + 1 < items.length) continue;
       const isLast = i + 1 === items.length;
+      const stubBytes = 4 * this.waiting.size;
+      if (this.longest + stubBytes + this.poolBytes + 16 > this.poolDeadline) this.placePool();
       this.placeStubs(isLast);
       if (isLast || this.shortest + this.poolBytes - this.poolOpened > 0.6 * reach.narrowLiteral) this.placePool();
     }
@@ -80,7 +98,12 @@ class Islands {
         return literalPiece(item.register, item.float, item.words.length > 1, this.literal(item.words, item.float));
       case 'branch': {
         const { target } = item;
-        return branchPiece(item, typeof target === 'string' ? this.trapLabel(target) : () => target);
+        return branchPiece(
+          item,
+          typeof target === 'string'
+            ? this.trapLabel(target, this.tracesTraps ? item.source : undefined)
+            : () => target,
+        );
       }
     }
   }
@@ -112,28 +135,29 @@ class Islands {
     this.add(labelPiece(after));
   }
 
-  private trapLabel(kind: TrapKind): () => Label {
-    const behind = this.stubs.get(kind);
-    const branch: TrapBranch = {
-      at: this.shortest,
-      label: behind && this.shortest - behind.at < reach.narrowBranch ? behind.label : undefined,
-    };
-    if (!branch.label && !this.waiting.get(kind)?.push(branch)) this.waiting.set(kind, [branch]);
-    return () => branch.label ?? (this.stubs.get(kind)?.label as Label);
+  private trapLabel(kind: TrapKind, source: SourceLine | undefined): () => Label {
+    const key = `${kind} ${source?.line} ${source?.file}`;
+    const behind = this.stubs.get(key);
+    const isNear = behind && this.shortest - behind.at < reach.narrowBranch;
+    const branch: TrapBranch = { kind, source, at: this.shortest, label: isNear ? behind.label : undefined };
+    if (!branch.label && !this.waiting.get(key)?.push(branch)) this.waiting.set(key, [branch]);
+    return () => branch.label ?? (this.stubs.get(key)?.label as Label);
   }
 
   private placeStubs(isLast: boolean): void {
-    for (const [kind, branches] of this.waiting) {
+    for (const [key, branches] of this.waiting) {
       const near = branches
         .slice(-branchesWorthAStub)
         .filter(({ at }) => this.shortest - at < reach.narrowBranch).length;
-      const isFirst = !this.stubs.has(kind);
-      if (near < (isFirst ? 1 : branchesWorthAStub) && !(isLast && isFirst)) continue;
+      const [{ kind, source = noLine }] = branches;
+      const isFirst = !this.stubs.has(key);
+      if (near === 0 && !isFirst) this.waiting.delete(key);
+      if (isFirst ? near === 0 && !isLast && source === noLine : near < branchesWorthAStub) continue;
       const label = new Label();
-      this.stubs.set(kind, { at: this.shortest, label });
-      this.add({ ...callPiece(trapSymbol(kind), true), label });
+      this.stubs.set(key, { at: this.shortest, label });
+      this.add({ ...callPiece(trapSymbol(kind), true), label, source });
       for (const branch of branches) branch.label = label;
-      this.waiting.delete(kind);
+      this.waiting.delete(key);
     }
   }
 }

@@ -1,5 +1,6 @@
 /** A function's code in its final order, with registers chosen but before sizes and distances are known. */
-import type { TrapKind } from '@ingot/wasm';
+import type { SourceLine, TrapKind } from '@ingot/wasm';
+import type { FrameRow } from './dwarf.js';
 import { type Asm, type Condition, readsFlags, writesFlags } from './instructions.js';
 
 export class Label {
@@ -12,7 +13,7 @@ export interface Word {
   readonly symbol?: string;
 }
 
-export interface Branch {
+export interface Branch extends Remarks {
   readonly kind: 'branch';
   readonly target: Label | TrapKind;
   readonly condition?: Condition;
@@ -20,7 +21,16 @@ export interface Branch {
   readonly tests?: number;
 }
 
-export type Item =
+/** What a debugger is told. An item without it is as the one before. */
+export interface Remarks {
+  source?: SourceLine;
+  /** The frame once the item has run. */
+  frame?: Omit<FrameRow, 'offset'>;
+}
+
+export type Item = Remarks & Content;
+
+type Content =
   | { readonly kind: 'code'; readonly asm: Asm }
   /** Instructions that nothing may come between. If they are conditional, they are one IT block. */
   | { readonly kind: 'sequence'; readonly asms: readonly Asm[] }

@@ -60,9 +60,11 @@ class Linearizer {
     for (const block of layOutBlocks(this.func.blocks).filter((each) => this.destinations[each.index] === each)) {
       append([{ kind: 'label', label: this.labels[block.index] }, ...transfers(block.opening)]);
       for (const instruction of block.instructions) {
+        const start = items.length;
         append(transfers(instruction.before));
         append(this.expand(instruction, block));
         append(transfers(instruction.after));
+        for (let i = start; i < items.length; i++) items[i].source = instruction.source;
       }
     }
     append(this.outOfLine);
@@ -88,7 +90,7 @@ class Linearizer {
     return [isFloat ? loadFloat(number, recipe) : loadConstant(number, recipe.imm ?? 0, recipe.symbol)];
   }
 
-  private expand({ op, defRegisters, useRegisters }: Instruction<Operation>, block: Block): Item[] {
+  private expand({ op, defRegisters, useRegisters, source }: Instruction<Operation>, block: Block): Item[] {
     const [defs, uses] = [defRegisters, useRegisters].map((registers) =>
       registers.map((register) => this.number(register)),
     );
@@ -129,7 +131,7 @@ class Linearizer {
       case 'trap_if':
         return [{ kind: 'branch', target: trap, condition }];
       case 'trap_above':
-        return screen(uses[0], op, this.outOfLine);
+        return screen(uses[0], op, source, this.outOfLine);
       case 'trap':
         return [{ kind: 'call', symbol: trapSymbol(trap), links: true, returns: false }];
       case 'guard':

@@ -12,6 +12,7 @@ import { type Manifest, manifestSection } from '../manifest.js';
 import type { DataObject, NativeFunction, Program } from '../program.js';
 import type { Assembled } from './assemble.js';
 import { attributesSection } from './attributes.js';
+import { debugSections } from './dwarf.js';
 
 /** ELF numbers sections with 16 bits, so beyond this many, neighbours of one kind share. */
 const mostSections = 8000;
@@ -31,6 +32,15 @@ export function writeObject(
     ...grouped([...code].map(([func, assembled]) => codeFragment(func, assembled))),
     ...grouped(data.filter(({ section }) => section.kind === 'constant')),
     ...data.filter(({ section }) => section.kind === 'zero'),
+    ...debugSections(
+      [...code].map(([{ symbol, func }, { bytes, lines, frames }]) => ({
+        symbol,
+        name: func.name,
+        size: bytes.length,
+        lines,
+        frames,
+      })),
+    ),
   ];
   const defined = fragments.flatMap(({ symbols }, section) => symbols.map((symbol) => ({ ...symbol, section })));
   const needed = new Set(fragments.flatMap(({ section }) => section.relocations.map(({ symbol }) => symbol)));

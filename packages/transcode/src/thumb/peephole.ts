@@ -228,7 +228,7 @@ function groupConditionals(items: readonly Item[]): Item[] {
     const open = last?.kind === 'sequence' && last.asms.length < 4 && !last.asms.some(writesFlags) ? last.asms : [];
     const joins = open[0]?.condition === condition || open[0]?.condition === opposite(condition);
     if (joins) result.pop();
-    result.push({ kind: 'sequence', asms: [...(joins ? open : []), item.asm] });
+    result.push({ kind: 'sequence', source: item.source, asms: [...(joins ? open : []), item.asm] });
   }
   return result;
 }

@@ -14,7 +14,7 @@ import {
 import { encode } from './encode/encode.js';
 import { type Encoding, fits, fitsSigned } from './encode/fields.js';
 import { type Asm, asm, type Condition, opposite } from './instructions.js';
-import type { Branch, Label, Word } from './items.js';
+import type { Branch, Label, Remarks, Word } from './items.js';
 import { lr, pc } from './registers.js';
 
 export interface Form {
@@ -25,7 +25,7 @@ export interface Form {
   readonly data?: readonly [start: number, end: number];
 }
 
-export interface Piece {
+export interface Piece extends Remarks {
   readonly forms: readonly Form[];
   readonly label?: Label;
   readonly wordAligned?: boolean;

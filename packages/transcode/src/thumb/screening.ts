@@ -2,6 +2,7 @@
  * A check that `(index << shift) + imm2` is at most `imm`, as one comparison of the index with an immediate. That lets
  * through nearly all that is in bounds. The rest goes out of line to be checked exactly.
  */
+import type { SourceLine } from '@ingot/wasm';
 import { loadConstant } from './constants.js';
 import { asm, type Operation } from './instructions.js';
 import { code, type Item, Label } from './items.js';
@@ -12,6 +13,7 @@ export const screeningBytes = 8;
 export function screen(
   index: number,
   { imm: limit = 0, imm2: added = 0, shift, trap = 'memory' }: Operation,
+  source: SourceLine | undefined,
   outOfLine: Item[],
 ): Item[] {
   const [exact, back] = [new Label(), new Label()];
@@ -19,13 +21,13 @@ export function screen(
   const isPlain = added === 0 && !shift;
   const saved = (1 << bound) | (isPlain ? 0 : 1 << value);
   outOfLine.push(
-    { kind: 'label', label: exact },
+    { kind: 'label', label: exact, source },
     code(asm('push', [], [], { imm: saved })),
     ...(isPlain ? [] : [loadConstant(value, added), code(asm('add', [value], [value, index], { shift }))]),
     loadConstant(bound, limit),
     code(asm('cmp', [], [isPlain ? index : value, bound])),
     code(asm('pop', [], [], { imm: saved })),
-    { kind: 'branch', target: trap, condition: 'hi' },
+    { kind: 'branch', target: trap, condition: 'hi', source },
     { kind: 'branch', target: back },
   );
   const largest = (limit - added) >>> (shift?.amount ?? 0);

@@ -32,7 +32,7 @@ export function makeTailCalls(
     );
     if (stackBytes > 0 || !returnsIt || (block.exit.args.length > 0 && JSON.stringify(results) !== own)) continue;
     block.exit = func.node('native_tail_call', 'none', call.args, call.imm);
-    block.exit.position = call.position;
+    block.exit.source = call.source;
     block.nodes.length = at;
   }
 }

@@ -5,7 +5,9 @@ const leastBytes = 4;
 const endingsCompared = 12;
 
 function identity(item: Item): string | undefined {
-  return item.kind === 'code' || item.kind === 'literal' || item.kind === 'call' ? JSON.stringify(item) : undefined;
+  return item.kind === 'code' || item.kind === 'literal' || item.kind === 'call'
+    ? JSON.stringify({ ...item, source: undefined })
+    : undefined;
 }
 
 function leastSize(item: Item): number {

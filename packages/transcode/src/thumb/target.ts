@@ -13,6 +13,7 @@ import type { NativeFunction, Program, Target, TargetOutput, TargetSettings } fr
 import { type Assembled, assemble } from './assemble.js';
 import { resolveMachine } from './cpus.js';
 import { Frame } from './frame.js';
+import { placeIslands } from './islands.js';
 import { legalize } from './legalize/legalize.js';
 import { linearize } from './linearize.js';
 import { writeObject } from './object.js';
@@ -93,9 +94,7 @@ function compileFunction(
       reserveLink,
     );
     if (frame.needsScratch && !reserveLink) continue;
-    return {
-      ...assemble(improve(linearize(selected, frame, machine.fpu, checksStack(symbol)), settings.goal)),
-      frameSize: frame.size + screeningBytes,
-    };
+    const items = improve(linearize(selected, frame, machine.fpu, checksStack(symbol)), settings.goal);
+    return { ...assemble(placeIslands(items, frame.whole, settings.goal)), frameSize: frame.size + screeningBytes };
   }
 }

@@ -91,6 +91,7 @@ function selectBlock(s: Selection, func: Func, block: Block, passing: Passing): 
     if (i > 0 && selectPostIndexed(s, nodes[i - 1], node)) i--;
     else if (node.op === 'return') selectReturn(s, node, passing);
     else ruleFor(node)(s, node);
+    for (const instruction of s.code) instruction.source = node.source;
   }
   if (block === func.entry) {
     begin();
