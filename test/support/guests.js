@@ -1,7 +1,7 @@
 // Builds guests from source with their real toolchains, and keeps them in .cache by a hash of how they were made.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import { root } from '../../tools/run.js';
 import { jco, mustRun } from './process.js';
 
@@ -31,15 +31,16 @@ export async function cached(name, sources, recipe, make) {
   return path;
 }
 
-export function compileC(sources, flags = ['-O2']) {
+// clang runs any wasm-opt that it finds on the path, and npm puts one there.
+const pathWithoutNpm = process.env.PATH.split(delimiter)
+  .filter((folder) => !folder.includes('node_modules'))
+  .join(delimiter);
+
+export function compileC(sources, given = ['-O2']) {
+  const flags = ['--target=wasm32-wasi', ...given];
+  const inputs = sources.filter((path) => path.endsWith('.c') || path.endsWith('.o'));
   return cached(`${basename(sources[0], '.c')}.core.wasm`, sources, flags, (output) =>
-    mustRun('clang-19', [
-      '--target=wasm32-wasi',
-      ...flags,
-      ...sources.filter((path) => path.endsWith('.c') || path.endsWith('.o')),
-      '-o',
-      output,
-    ]),
+    mustRun('clang-19', [...flags, ...inputs, '-o', output], { env: { ...process.env, PATH: pathWithoutNpm } }),
   );
 }
 

@@ -60,6 +60,7 @@ export function cloneFunction(func: Func, shift: IdShift = { nodes: 0, blocks: 0
     nodes[node.id] = new Node(node.id + shift.nodes, node.op, node.type, node.args, node.imm);
     nodes[node.id].block = block;
     nodes[node.id].position = node.position;
+    nodes[node.id].source = node.source;
     return nodes[node.id];
   };
   copy.params = func.params.map((param) => twin(param));

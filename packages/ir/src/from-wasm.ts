@@ -7,11 +7,13 @@ import {
   type Instruction,
   instructionType,
   isReference,
+  lineCursor,
   type Module,
   type Operator,
   operators,
   Reader,
   readInstruction,
+  type SourceLine,
   scanCode,
   typeOfFunction,
   type ValueType,
@@ -64,6 +66,7 @@ class Builder {
   private readonly func: Func;
   private readonly code: Instruction[] = [];
   private readonly positions: number[] = [];
+  private readonly lineAt: (position: number) => SourceLine | undefined;
   private readonly labels: Label[] = [];
   private readonly stack: Node[] = [];
   private locals: Node[];
@@ -76,6 +79,7 @@ class Builder {
     for (const reader = new Reader(body.code); !reader.atEnd; this.code.push(readInstruction(reader)))
       this.positions.push(reader.position);
     this.module = module;
+    this.lineAt = lineCursor(body.lines);
     this.func = new Func(functionName(module, index), typeOfFunction(module, index));
     this.block = this.func.block();
     this.locals = [...this.func.params, ...body.locals.map((type) => this.zero(type))];
@@ -113,6 +117,7 @@ class Builder {
   private make(op: Opcode, type: NodeType, args: Node[], imm?: Partial<Immediates>): Node {
     const node = this.func.node(op, type, args, imm);
     node.position = this.positions[this.cursor] ?? 0;
+    node.source = this.lineAt(node.position);
     return node;
   }
 

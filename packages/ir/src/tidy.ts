@@ -11,6 +11,8 @@ export function tidy(func: Func): void {
 
   for (const block of func.blocks) {
     const settle = (node: Node): boolean => {
+      // What takes a node's place was written on its line.
+      if (node.replacement && !node.replacement.isFloating) node.replacement.source ??= node.source;
       if (node.replacement) return false;
       node.block = block;
       node.resolveArgs();

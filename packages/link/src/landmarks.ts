@@ -1,5 +1,6 @@
 /** The places in an image at which whoever runs it can learn how it ended. */
 import { type ElfSymbol, readElf } from '@ingot/elf';
+import { placeOf } from '@ingot/transcode';
 import { traps } from './startup.js';
 
 export interface Landmarks {
@@ -22,11 +23,11 @@ export function landmarksOf(image: Uint8Array): Landmarks {
   };
 }
 
-/** Names the function that a return address is in. Undefined if that would tell the user nothing. */
+/** Names the function that a return address is in, after its component, and the source line if the guest told of it. */
 export function describeCaller(image: Uint8Array, returnAddress: number): string | undefined {
-  const call = returnAddress - 3;
-  const functions = functionsOf(image);
-  const name = functions.find(({ value, size }) => value <= call && call < value + size)?.name.replace(/^wasm_/, '');
-  const isWhatWasInvoked = functions.some((each) => each.name === `ingot_export_${name}`);
-  return name === undefined || isWhatWasInvoked || /^(func\d+$|ingot_export_)/.test(name) ? undefined : name;
+  // A return address has the Thumb bit, and lies past the call.
+  const place = placeOf(readElf(image), returnAddress - 3);
+  if (place?.source) return `${place.name} at ${place.source.file}:${place.source.line}`;
+  const isExport = functionsOf(image).some(({ name }) => name === `ingot_export_${place?.name}`);
+  return !place || isExport || /^(func\d+$|ingot_)/.test(place.name) ? undefined : place.name;
 }

@@ -1,5 +1,15 @@
 import { required } from '@ingot/diagnostics';
-import { type Body, encodeCode, instructionType, isReference, type Module, Reader, readInstruction } from '@ingot/wasm';
+import {
+  addRow,
+  type Body,
+  encodeCode,
+  instructionType,
+  isReference,
+  type LineRow,
+  type Module,
+  Reader,
+  readInstruction,
+} from '@ingot/wasm';
 import type { Block, Func, Node } from '../graph.js';
 import { assemble, compute, type Item, instructionFor } from './code.js';
 import { dropDeadTees, dropKnownSets, numberLocals, poolConstants } from './local-traffic.js';
@@ -38,12 +48,19 @@ export function emitFunction(module: Module, func: Func): Emitted {
 
   const [nodes, loops] = [new Map<number, Node>(), new Map<number, Block>()];
   const reader = new Reader(code);
+  const lines: LineRow[] = [];
   for (const item of items) {
     if (item.kind === 'compute' && item.op === item.node.op) nodes.set(reader.position, item.node);
     if (item.kind === 'open' && item.label.header) loops.set(reader.position, item.label.header);
+    if (item.kind === 'compute') addRow(lines, reader.position, item.node.source);
     readInstruction(reader);
   }
-  return { body: { locals: declared, code }, nodes, loops, localOf: (phi) => numbering[locals.indices.get(phi) ?? -1] };
+  return {
+    body: { locals: declared, code, lines },
+    nodes,
+    loops,
+    localOf: (phi) => numbering[locals.indices.get(phi) ?? -1],
+  };
 }
 
 function blockWriter(

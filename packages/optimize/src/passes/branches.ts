@@ -28,7 +28,7 @@ function simplifyExit(func: Func, block: Block): boolean {
   if (exit.op === 'switch' || (operand.op !== 'i32.eqz' && !testsZero)) return false;
   if (!testsZero) successors.reverse();
   block.exit = func.node('branch', 'none', [operand.args[0]]);
-  block.exit.position = exit.position;
+  block.exit.source = exit.source;
   simplifyExit(func, block);
   return true;
 }

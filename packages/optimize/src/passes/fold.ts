@@ -16,7 +16,7 @@ export function foldWith(rules: readonly Rule[]): Pass<unknown> {
           node.resolveArgs();
           const firstNew = nodes.length;
           node.replacement = simplifier.simplify(func, nodes, node.op, node.type, node.args);
-          for (let i = firstNew; i < nodes.length; i++) nodes[i].position = node.position;
+          for (let i = firstNew; i < nodes.length; i++) nodes[i].source = node.source;
           if (node.replacement) changed = true;
           else nodes.push(node);
         }
