@@ -24,12 +24,21 @@ test.each([4, 5])('the lines read from DWARF %i are those that LLVM reads, and s
     [source],
     ['-O1', `-gdwarf-${version}`, '-nostartfiles', '-Wl,--no-entry,--export=average'],
   );
-  const expected = [
-    ...(await mustRun('llvm-dwarfdump-19', ['--debug-line', path])).matchAll(/^0x0{8}[0-7]\w+ +(\d+) .*$/gm),
-  ];
-  const module = decodeModule(readFileSync(path));
+  const table = [...(await mustRun('llvm-dwarfdump-19', ['--debug-line', path])).matchAll(/^(0x\w+) +(\d+) .*$/gm)]
+    .filter(([row]) => !row.includes('end_sequence'))
+    .map(([, address, line]) => ({ offset: Number(address), line: Number(line) }))
+    .sort((a, b) => a.offset - b.offset);
+  const lineAt = (rows, position) => rows.findLast(({ offset }) => offset <= position)?.line;
+  const bytes = new Uint8Array(readFileSync(path));
+  const codeStart = Number(/Code start=(\w+)/.exec(await mustRun('wasm-objdump', ['-h', path]))[1]);
+  const module = decodeModule(bytes);
+  for (const { code, lines } of module.functions.map(({ body }) => body).filter((body) => body?.lines)) {
+    const positions = [...code.keys()];
+    expect(positions.map((at) => lineAt(lines, at))).toEqual(
+      positions.map((at) => lineAt(table, code.byteOffset - codeStart + at)),
+    );
+  }
   const linesOf = ({ functions }) => functions.flatMap(({ body }) => body?.lines ?? []);
-  expect(new Set(linesOf(module).map(({ line }) => line))).toEqual(new Set(expected.map(([, line]) => Number(line))));
   expect(linesOf(module).map(({ file, line }) => `${file.split('/').at(-1)}:${line}`)).toContain('ratio.c:8');
   expect(linesOf(decodeModule(encodeModule({ ...module, customs: [] })))).toEqual(linesOf(module));
 });
