@@ -7,7 +7,7 @@ _ATTRIBUTES = {
     "attest": ["key", "passphrase_file", "public_key", "sign_command", "tools"],
     "fuse": ["memory"],
     "link": ["board", "board_file", "format", "header_bytes", "invoke"],
-    "optimize": ["goal"],
+    "optimize": ["evidence", "goal"],
     "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack"],
 }
 

@@ -59,9 +59,13 @@ ingot_fuse = _stage_rule(_fuse_impl, "Turns components into one core module.", {
 })
 
 def _optimize_impl(ctx):
-    return _run_stage(ctx, "optimize", gather_inputs([ctx.attr.src], _WASM), "wasm", [_GOALS[ctx.attr.goal]])
+    folders = {"evidence": ctx.actions.declare_directory(ctx.label.name + ".evidence")} if ctx.attr.evidence else {}
+    flags = [_GOALS[ctx.attr.goal]] + flags_of(folders)
+    return _run_stage(ctx, "optimize", gather_inputs([ctx.attr.src], _WASM), "wasm", flags, extra_outputs = folders)
 
-ingot_optimize = _stage_rule(_optimize_impl, "Rewrites a core module, proving every change.", _MODULE)
+ingot_optimize = _stage_rule(_optimize_impl, "Rewrites a core module, proving every change.", _MODULE, {
+    "evidence": attr.bool(doc = "Whether to keep Z3's obligations, in the output group `evidence`."),
+})
 
 def _machine_of(ctx, board):
     machine = ctx.actions.declare_file(ctx.label.name + ".machine")

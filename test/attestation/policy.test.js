@@ -1,10 +1,23 @@
-import { readFileSync } from 'node:fs';
-import { formatChain, linksOf, pemSigner, sha256, signLink, traceInputs, unsignedLink } from '@ingot/attest';
-import { fuse, link, optimize, transcode, verify } from 'ingot-toolchain';
-import { attest } from 'ingot-toolchain/attestation';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { linksOf, pemSigner, sha256 } from '@ingot/attest';
+import { fuse, link, transcode, verify } from 'ingot-toolchain';
+import { attest, seal } from 'ingot-toolchain/attestation';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { root } from '../../tools/run.js';
-import { file, guest, policyOf, release, releaseBuild, review, stranger, withLast } from './support.js';
+import { wat } from '../support/firmware.js';
+import {
+  file,
+  folderWith,
+  guest,
+  policyOf,
+  release,
+  releaseBuild,
+  resigned,
+  review,
+  stranger,
+  withLast,
+  withStatement,
+} from './support.js';
 
 let built;
 beforeAll(async () => {
@@ -104,38 +117,55 @@ describe('a threshold of two', () => {
 });
 
 describe('a chain with branches', () => {
-  /** A statement over several inputs, without the need for components that fit together. */
-  async function joined(stage, inputs) {
-    const { links, dependencies } = traceInputs(inputs);
-    const bytes = Buffer.from('joined');
-    const facts = { ...linksOf(built.fuse)[0], stage, dependencies, output: { name: 'out', sha256: sha256(bytes) } };
-    return { name: 'out', bytes, chain: formatChain([...links, await signLink(unsignedLink(facts), pemSigner(key))]) };
-  }
+  const exporting = async (name) => ({
+    name,
+    bytes: await wat(`(component (core module $m (func (export "f"))) (core instance $i (instantiate $m))
+      (func (export "${name}") (canon lift (core func $i "f"))))`),
+  });
+  const supplierSeals = (rule) => ({
+    signers: [release, stranger],
+    order: ['seal', 'fuse'],
+    seal: rule,
+    fuse: 'signers = ["release"]',
+  });
 
   test("holds each branch to the policy, with a supplier's key good only for the supplier's stage", async () => {
-    const supplied = await fuse([guest(1)], { key: review.key });
-    const stages = (first) => `[[stages]]\nname = "fuse"\noptional = true\nsigners = ["${first}"]
-      [[stages]]\nname = "fuse"\nsigners = ["release"]`;
-    const rules = (first) => ({ signers: [release, review], order: [], top: stages(first) });
-    const artifact = await joined('fuse', [supplied, guest(2), supplied]);
-    expect((await under(rules('review'), artifact)).stages).toHaveLength(2);
-    await expect(under(rules('release'), artifact)).rejects.toMatchObject({ rule: 'threshold' });
-    await expect(under(rules('review'), supplied)).rejects.toMatchObject({ rule: 'threshold' });
+    const [theirs, ours] = [await exporting('theirs'), await exporting('ours')];
+    const branches = [await seal(theirs, { key: stranger.key }), await seal(ours, { key })];
+    const artifact = await fuse(branches, { key });
+    const { stages } = await verify(artifact, { policy: policyOf(supplierSeals('')), rebuild: [ours, theirs] });
+    expect(stages.map(({ signers: [{ name }] }) => name)).toEqual(['stranger', 'release', 'release']);
+    await expect(under(supplierSeals('signers = ["release"]'), artifact)).rejects.toThrow(/seal statement has 0 of/);
+    const theirBuild = await fuse(branches, { key: stranger.key });
+    await expect(under(supplierSeals(''), theirBuild)).rejects.toThrow(/fuse statement has 0 of/);
   });
 
-  test('refuses a branch that skips a stage', async () => {
-    const skipping = await transcode(await optimize(guest(1), { key }), { key });
-    await expect(under({}, await joined('link', [built.transcode, skipping]))).rejects.toThrow(
-      /no fuse statement before it/,
-    );
+  test('refuses a branch that skips a stage, unless the stage is optional', async () => {
+    const artifact = await fuse([await seal(await exporting('a'), { key }), await exporting('b')], { key });
+    await expect(under(supplierSeals(''), artifact)).rejects.toThrow(/did not pass through seal/);
+    expect((await under(supplierSeals('optional = true'), artifact)).verified).toBe(true);
   });
 
-  test('takes a driver only if the policy lists it', async () => {
-    const driver = file('driver.o', 'foreign code');
-    const artifact = await joined('link', [built.transcode, driver]);
+  test('takes a driver only if the policy lists it, and rebuilds with it, though never with a linker that the chain names', async () => {
+    const folder = folderWith({ 'driver.c': 'int unused(void) { return 1; }' });
+    await folder.tool('arm-none-eabi-gcc', ['-mcpu=cortex-m4', '-mfloat-abi=hard', '-c', 'driver.c']);
+    const driver = file('driver.o', folder.read('driver.o'));
+    const artifact = await link([built.transcode, driver], { key, invoke: 'run(4)' });
     await expect(under({}, artifact)).rejects.toThrow(/did not pass through transcode/);
-    const top = `inputs = ${JSON.stringify([guest(), driver].map(({ bytes }) => sha256(bytes)))}`;
-    expect((await under({ top }, artifact)).verified).toBe(true);
+    const policy = policyOf({ top: `inputs = ${JSON.stringify([guest(), driver].map(({ bytes }) => sha256(bytes)))}` });
+    expect((await verify(artifact, { policy, rebuild: [driver, guest()] })).verified).toBe(true);
+
+    const script = `${folder.cwd}/ld`;
+    writeFileSync(script, '#!/bin/sh\ntouch "$0.ran"', { mode: 0o755 });
+    const naming = withLast(artifact, (envelope) =>
+      resigned(
+        withStatement(envelope, ({ predicate }) =>
+          Object.assign(predicate.buildDefinition.externalParameters, { ld: script }),
+        ),
+      ),
+    );
+    await expect(verify(naming, { policy, rebuild: [driver, guest()] })).rejects.toThrow(/other options/);
+    expect(existsSync(`${script}.ran`)).toBe(false);
   });
 
   test('names a board file by digest, and rebuilds from it', async () => {

@@ -100,7 +100,7 @@ test("Bazel's images are the command's, byte for byte, and so is the signed chai
   }
 });
 
-test('the `reports` output group has the report of every stage', async () => {
+test('output groups give the report of every stage, and the evidence', async () => {
   const { stderr } = await first.build('build', '//:gauge', '--output_groups=reports');
   const reports = stderr.match(/\S+\.report\.json/g).map((path) => basename(path));
   assert.deepEqual(
@@ -108,6 +108,9 @@ test('the `reports` output group has the report of every stage', async () => {
     ['fused', 'object', 'optimized', 'unsigned'].map((stage) => `gauge_${stage}.report.json`),
   );
   assert.ok(JSON.parse(readFileSync(await first.output('gauge_unsigned.report.json'))).flashBytes > 0);
+  const evidence = await first.build('build', '//stages:optimized', '--output_groups=evidence');
+  const [folder] = evidence.stderr.match(/\S+\.evidence/);
+  assert.ok(JSON.parse(readFileSync(await first.output(`stages/${basename(folder)}/index.json`))).obligations);
   await first.run('shutdown');
 });
 

@@ -65,6 +65,14 @@ test('the package has the runtime, boards, types and rules, and brings no tool o
 
 test('from the tarball, `ingot build` makes firmware that boots', () => assertBuilds(project));
 
+test('the installed command records what it really did, and the shipped policy refuses its development key', async () => {
+  const policy = 'node_modules/ingot-toolchain/attest/policies/release.toml';
+  const key = 'config/ingot/development.pub';
+  await assert.rejects(project.ingot('verify', 'fw.elf', '--key', key, '--policy', policy), /development key/);
+  const result = JSON.parse(await project.ingot('verify', 'fw.elf', '--key', key, '--json', '--rebuild', 'gauge.wat'));
+  assert.deepEqual([result.verified, result.rebuilt, result.stages[2].options.bounds], [true, true, 'check']);
+});
+
 test('a TypeScript program compiles against the API, and builds firmware that boots', async () => {
   const { cwd, run, ingot } = project;
   cpSync(join(root, 'test/package/program.ts'), join(cwd, 'program.ts'));
@@ -83,6 +91,7 @@ test('a TypeScript program compiles against the API, and builds firmware that bo
   await ingot('keygen', '-o', 'k');
   assert.deepEqual(JSON.parse(await run(process.execPath, 'program.js')), {
     same: true,
+    proof: 'proved',
     verified: true,
     unsigned: 'not-verified',
     progressed: true,

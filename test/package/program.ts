@@ -8,6 +8,7 @@ import {
   link,
   optimize,
   type ProgressEvent,
+  prove,
   transcode,
   verify,
 } from 'ingot-toolchain';
@@ -36,6 +37,7 @@ const failureOf = (work: Promise<unknown>): Promise<unknown> =>
 console.log(
   JSON.stringify({
     same: Buffer.compare(whole.link.bytes, firmware.bytes) === 0,
+    proof: (await prove(whole.fuse, whole.optimize)).verdict,
     verified: (await verify(firmware, { keys: [read('k.pub')] })).verified,
     unsigned: await failureOf(verify(whole.link, { keys: [read('k.pub')] })),
     progressed: stages.has('optimize') && stages.has('transcode'),
