@@ -73,8 +73,10 @@ export function decodeModule(bytes: Uint8Array): Module {
 
 /** Whether a body refers to a data segment, which obliges the module to count them ahead of the code. */
 export function namesData({ code }: Body): boolean {
-  const mayName = code.some((byte, i) => byte === 0xfc && (code[i + 1] & 0x7e) === 8);
-  return mayName && decodeCode(code).some(({ op }) => operators[op].spaces.includes('data'));
+  for (let at = code.indexOf(0xfc); at >= 0; at = code.indexOf(0xfc, at + 1)) {
+    if ((code[at + 1] & 0x7e) === 8) return decodeCode(code).some(({ op }) => operators[op].spaces.includes('data'));
+  }
+  return false;
 }
 
 function readSection(id: number, reader: Reader, module: Module, pending: Pending): void {

@@ -1,22 +1,40 @@
 import { IngotError, unsupported } from '@ingot/diagnostics';
 import { type CatchClause, type Instruction, instruction } from './instruction.js';
 import { bitWidth, type ConstantExpression, type ValueType } from './module.js';
-import type { Operator } from './operator.js';
+import type { ImmediateKind } from './operator.js';
 import { type OperatorName, operators } from './operators.js';
 import { Reader } from './reader.js';
 import { readReferenceType, readValueType, valueTypeCodes } from './type-codec.js';
 import { Writer } from './writer.js';
 
-const namesByCode = new Map(Object.entries(operators).map(([name, { code }]) => [code, name as OperatorName]));
+/** What decoding needs of an operator. Rows all have one shape, which makes reading them several times as quick. */
+interface Row {
+  readonly op: OperatorName;
+  readonly immediate: ImmediateKind;
+  readonly indices: number;
+  readonly result: ValueType;
+  readonly align: number;
+}
+
+const rows = new Map(
+  (Object.keys(operators) as OperatorName[]).map((op): [number, Row] => {
+    const { code, immediate, spaces, results } = operators[op];
+    return [
+      code,
+      { op, immediate, indices: spaces.length, result: results?.[0] ?? 'v128', align: instruction(op).align },
+    ];
+  }),
+);
+const none: readonly never[] = [];
 const typedReferenceOpcodes = [0x14, 0x15, 0xd3, 0xd4, 0xd5, 0xd6];
 const emptyBlock = 0x40;
 const explicitMemory = 0x40;
 
-function readOpcode(reader: Reader): OperatorName {
+function readOpcode(reader: Reader): Row {
   const first = reader.byte();
   const code = first === 0xfc || first === 0xfd ? (first << 16) | Math.min(reader.u32(), 0xffff) : first;
-  const name = namesByCode.get(code);
-  if (name) return name;
+  const row = rows.get(code);
+  if (row) return row;
   if (first === 0xfb || typedReferenceOpcodes.includes(first)) throw unsupported('GC (an instruction on references)');
   if (first === 0xfe) throw unsupported('an atomic instruction (threads)');
   throw reader.malformed(`unknown opcode 0x${code.toString(16)}`);
@@ -35,49 +53,65 @@ function readCatch(reader: Reader): CatchClause {
   return { tag: kind < 2 ? reader.u32() : undefined, withReference: kind % 2 === 1, label: reader.u32() };
 }
 
-function readImmediates(reader: Reader, { immediate, spaces, results }: Operator): Partial<Instruction> {
+export function readInstruction(reader: Reader): Instruction {
+  const { op, immediate, indices, result, align } = readOpcode(reader);
+  const read: { -readonly [Field in keyof Instruction]: Instruction[Field] } = {
+    op,
+    index: 0,
+    index2: 0,
+    offset: 0,
+    align,
+    bits: 0n,
+    type: undefined,
+    labels: none,
+    catches: none,
+  };
   switch (immediate) {
     case 'none':
-      return { index: spaces.length > 0 ? reader.u32() : 0, index2: spaces.length > 1 ? reader.u32() : 0 };
-    case 'block':
-      return { type: readBlockType(reader) };
-    case 'catches':
-      return { type: readBlockType(reader), catches: reader.vector(() => readCatch(reader)) };
-    case 'labels':
-      return { labels: [...reader.vector(() => reader.u32()), reader.u32()] };
+      if (indices > 0) read.index = reader.u32();
+      if (indices > 1) read.index2 = reader.u32();
+      break;
+    case 'constant': {
+      const width = bitWidth(result);
+      read.bits = result[0] === 'i' ? unsigned(reader.signed(width), width) : reader.littleEndian(width / 8);
+      break;
+    }
     case 'memory':
     case 'memory-lane': {
       const flags = reader.u32();
       if (flags >= 2 * explicitMemory) throw reader.malformed('malformed memory access flags');
-      const index = flags & explicitMemory ? reader.u32() : 0;
-      const offset = reader.u32();
-      return {
-        align: flags % explicitMemory,
-        index,
-        offset,
-        bits: immediate === 'memory' ? 0n : BigInt(reader.byte()),
-      };
+      read.align = flags % explicitMemory;
+      if (flags & explicitMemory) read.index = reader.u32();
+      read.offset = reader.u32();
+      if (immediate === 'memory-lane') read.bits = BigInt(reader.byte());
+      break;
     }
+    case 'block':
+    case 'catches':
+      read.type = readBlockType(reader);
+      if (immediate === 'catches') read.catches = reader.vector(() => readCatch(reader));
+      break;
+    case 'labels':
+      read.labels = [...reader.vector(() => reader.u32()), reader.u32()];
+      break;
     case 'lane':
-      return { bits: BigInt(reader.byte()) };
-    case 'constant': {
-      const type = results?.[0] ?? 'v128';
-      const width = bitWidth(type);
-      return { bits: type[0] === 'i' ? BigInt.asUintN(width, reader.signed(width)) : reader.littleEndian(width / 8) };
-    }
-    case 'types': {
-      const types = reader.vector(() => readValueType(reader));
-      if (types.length !== 1) throw new IngotError('invalid-module', `select has ${types.length} result types`);
-      return { type: types[0] };
-    }
+      read.bits = BigInt(reader.byte());
+      break;
+    case 'types':
+      read.type = readSelectType(reader);
+      break;
     case 'heap-type':
-      return { type: readReferenceType(reader) };
+      read.type = readReferenceType(reader);
   }
+  return read;
 }
 
-export function readInstruction(reader: Reader): Instruction {
-  const op = readOpcode(reader);
-  return instruction(op, readImmediates(reader, operators[op]));
+const unsigned = (value: bigint, width: number): bigint => (value < 0n ? BigInt.asUintN(width, value) : value);
+
+function readSelectType(reader: Reader): ValueType {
+  const types = reader.vector(() => readValueType(reader));
+  if (types.length !== 1) throw new IngotError('invalid-module', `select has ${types.length} result types`);
+  return types[0];
 }
 
 export function readConstantExpression(reader: Reader): ConstantExpression {

@@ -80,9 +80,17 @@ export class Reader {
     }
   }
 
+  /** For widths of 32 bits and more. */
   signed(width: number): bigint {
-    let value = 0n;
-    for (let shift = 0; shift < width; shift += 7) {
+    // Four bytes fit any width, and need no arithmetic on bigints.
+    let low = 0;
+    for (let shift = 0; shift < 28; shift += 7) {
+      const byte = this.byte();
+      low |= (byte & 0x7f) << shift;
+      if (byte < 0x80) return BigInt((low << (25 - shift)) >> (25 - shift));
+    }
+    let value = BigInt(low);
+    for (let shift = 28; shift < width; shift += 7) {
       const byte = this.byte();
       value |= BigInt(byte & 0x7f) << BigInt(shift);
       if (byte >= 0x80) continue;

@@ -68,7 +68,7 @@ export function rewriteCode(code: Uint8Array, rewrite: Rewrite): Uint8Array {
 
 /** The same, with the body's lines kept in step. */
 export function rewriteBody({ locals, code, lines: rows = [] }: Body, rewrite: Rewrite): Body {
-  const writer = new Writer(code.length);
+  const writer = new Writer(code.length + 64);
   const lines: LineRow[] = [];
   let [copied, row] = [0, 0];
   const copyUpTo = (end: number): void => {

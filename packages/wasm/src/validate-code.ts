@@ -26,6 +26,14 @@ interface Frame {
   unreachable: boolean;
 }
 
+/** The types of the operators that have no immediates to check. Most instructions are these, or use locals. */
+const simpleTypes = new Map(
+  Object.entries(operators).flatMap(([op, { params, results, immediate, spaces }]): [string, FunctionType][] => {
+    const unchecked = spaces.length === 0 && (immediate === 'none' || immediate === 'constant');
+    return params && results && unchecked && op !== 'i8x16.shuffle' ? [[op, { params, results }]] : [];
+  }),
+);
+
 export function invalid(problem: string): IngotError {
   return new IngotError('invalid-module', problem);
 }
@@ -68,7 +76,29 @@ export class CodeValidator {
   private readonly checkReference = (space: ModuleSpace, index: number): void => checkIndex(this.module, space, index);
 
   private step(given: Instruction): void {
-    this.current = given.op;
+    const { op } = given;
+    this.current = op;
+    if (op === 'local.get' || op === 'local.set' || op === 'local.tee') {
+      this.stepLocal(given);
+      return;
+    }
+    const simple = simpleTypes.get(op);
+    if (simple) {
+      this.popAll(simple.params);
+      this.push(simple.results);
+    } else {
+      this.stepInContext(given);
+    }
+  }
+
+  private stepLocal({ op, index }: Instruction): void {
+    const type = this.locals[index];
+    if (!type) throw invalid(`unknown local ${index}`);
+    if (op !== 'local.get') this.pop(type);
+    if (op !== 'local.set') this.operands.push(type);
+  }
+
+  private stepInContext(given: Instruction): void {
     forEachReference(given, this.checkReference);
     const type = instructionType(this.module, given);
     if (!type) {
@@ -136,15 +166,6 @@ export class CodeValidator {
         const type = this.pop();
         if (type !== 'any' && !isReference(type)) throw this.mismatch(`expected a reference, found ${type}`);
         this.push(['i32']);
-        break;
-      }
-      case 'local.get':
-      case 'local.set':
-      case 'local.tee': {
-        const type = this.locals[given.index];
-        if (!type) throw invalid(`unknown local ${given.index}`);
-        if (given.op !== 'local.get') this.pop(type);
-        if (given.op !== 'local.set') this.operands.push(type);
         break;
       }
       default:
