@@ -74,7 +74,8 @@ function passModule(bytes: Uint8Array, settings: Settings): Fused {
       'fuse its components with --memory single',
     );
   const dropped = given.customs.map(({ name }) => name).filter((name) => name !== interfaceSectionName);
-  const module = merges ? placeInOneMemory(given) : given;
+  // The runtime takes a plain module's addresses to be in its first memory.
+  const module = merges ? placeInOneMemory(given, 0) : given;
   return { module: { ...module, customs: host ? [encodeHostInterface(host)] : [] }, dropped };
 }
 

@@ -1,4 +1,5 @@
-import { decodeCode, decodeModule } from '@ingot/wasm';
+import { optimize } from '@ingot/optimize';
+import { decodeModule } from '@ingot/wasm';
 import { describe, expect, test } from 'vitest';
 import { runOnWasmtime } from '../../../test/conformance/engines/wasmtime.js';
 import { fuseText, liftWords, loadInNode, outcomesOf, refusalOf, simplified, trap } from './support.js';
@@ -125,13 +126,13 @@ describe('an exception that leaves a component is a trap, which the caller canno
   });
 });
 
-test('SIMD passes through intact', async () => {
+test('SIMD passes through fuse and optimize intact', async () => {
   const text = `(component (core module $m (func (export "f") (param i32) (result i32)
       (i32x4.extract_lane 2 (i32x4.mul (i32x4.splat (local.get 0)) (v128.const i32x4 1 2 3 4)))))
     (core instance $core (instantiate $m)) ${liftWords('f/1')})`;
   expect(await outcomesOf(text, [['f', 5]])).toEqual([[15]]);
-  const [{ body }] = decodeModule((await fuseText(text)).bytes).functions;
-  expect(decodeCode(body.code).map(({ op }) => op)).toContain('i32x4.mul');
+  const { bytes } = await optimize((await fuseText(text)).bytes, { goal: 'speed' });
+  expect(new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports.f(5)).toBe(15);
 });
 
 test.each([

@@ -142,3 +142,34 @@ test.each(['run', 'enter'])('a child may call back into its parent, but not be e
   expect([call(0), call(0)]).toEqual([7, 7]);
   expect(() => call(1)).toThrow(WebAssembly.RuntimeError);
 });
+
+describe('a component that calls itself lifts all its arguments before it lowers any', () => {
+  const text = `(component
+    (type $r (resource (rep i32)))
+    (core func $new (canon resource.new $r))
+    (core module $callee (memory (export "memory") 1) (data (i32.const 16) "ab")
+      (func (export "realloc") (param i32 i32 i32 i32) (result i32) (i32.store16 (i32.const 16) (i32.const 0)) (i32.const 32))
+      (func (export "first") (param i32 i32) (result i32) (local.get 0))
+      (func (export "read") (param i32 i32) (result i32) (i32.load16_u (local.get 0))))
+    (core instance $callee (instantiate $callee))
+    (alias core export $callee "memory" (core memory $memory))
+    (func $first (param "a" (own $r)) (param "b" (own $r)) (result s32) (canon lift (core func $callee "first")))
+    (func $read (param "s" string) (result s32) (canon lift (core func $callee "read") (memory $memory) (realloc (core func $callee "realloc"))))
+    (core func $first (canon lower (func $first)))
+    (core func $read (canon lower (func $read) (memory $memory)))
+    (core module $m (import "" "new" (func $new (param i32) (result i32)))
+      (import "" "first" (func $first (param i32 i32) (result i32))) (import "" "read" (func $read (param i32 i32) (result i32)))
+      (export "open" (func $new)) (export "first" (func $first)) (export "read" (func $read)))
+    (core instance $core (instantiate $m (with "" (instance (export "new" (func $new)) (export "first" (func $first)) (export "read" (func $read))))))
+    ${liftWords('open/1', 'first/2', 'read/2')})`;
+
+  test('so freed handles come back in reverse, and one cannot be given twice', async () => {
+    const { open, first } = await loadInNode(text);
+    expect(first(open(10), open(20))).toBe(2);
+    expect(() => first(1, 1)).toThrow(WebAssembly.RuntimeError);
+  });
+
+  test('so realloc cannot change a string that is on its way', async () => {
+    expect((await loadInNode(text)).read(16, 2)).toBe(0x6261);
+  });
+});

@@ -1,8 +1,9 @@
 import { parse } from '@bytecodealliance/jco-transpile/wasm-tools';
+import { decodeModule } from '@ingot/wasm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runOnWasmtime } from '../../../test/conformance/engines/wasmtime.js';
-import { liftWords, loadInNode, outcomesOf, refusalOf, simplified, trap } from './support.js';
+import { fuseText, liftWords, loadInNode, outcomesOf, refusalOf, simplified, trap } from './support.js';
 
 const page = 65536;
 
@@ -104,4 +105,10 @@ test.each([
   ['(memory 40000) (memory 40000)', 'memory-too-large'],
 ])('%s cannot become one memory', async (fields, code) => {
   expect(await refusalOf(`(module ${fields})`, { memory: 'single' })).toMatchObject({ code });
+});
+
+test("a plain module's first memory keeps its addresses, which the host is given", async () => {
+  const text = `(module (memory 1) (memory 1 1) (data (i32.const 8) "a") (func (drop (memory.grow (i32.const 1)))))`;
+  const [{ mode }] = decodeModule((await fuseText(text, { memory: 'single' })).bytes).data;
+  expect(mode.offset).toMatchObject([{ bits: 8n }]);
 });

@@ -1,6 +1,6 @@
 /** The body of an adapter: arguments across, the call, the result back, and post-return. */
-import { coreSignature, type FuncType, type Passage, passagesOf } from '@ingot/component';
-import { call, type Emitter, type Operand, type Variable } from '../emitter.js';
+import { coreSignature, type FuncType, type Passage, passagesOf, type StringEncoding } from '@ingot/component';
+import { call, type Emitter, type Variable } from '../emitter.js';
 import type { CoreItem } from '../plan.js';
 import { FlatPlace, MemoryPlace } from './place.js';
 import type { Side } from './side.js';
@@ -12,6 +12,11 @@ export interface Call {
   readonly callee: Side;
   readonly target: CoreItem;
   readonly postReturn?: CoreItem;
+  /**
+   * Where values wait between being lifted and being lowered. Doing both in one pass cannot be told from doing one
+   * after the other, unless the two sides share a memory or a handle table.
+   */
+  readonly stopover?: (encoding: StringEncoding) => Side;
   /** Writes what is to happen as soon as the target returns. */
   readonly afterTarget?: () => void;
 }
@@ -20,45 +25,51 @@ export interface Call {
  * Leaves the results on the stack. A guest passes the address for a spilled result when it calls, and returns the
  * address when it is called. The host does the opposite.
  */
-export function writeCall(
-  f: Emitter,
-  tools: Tools,
-  { type, caller, callee, target, postReturn, afterTarget }: Call,
-): void {
+export function writeCall(f: Emitter, tools: Tools, details: Call): void {
+  const { type, caller, callee, target, postReturn, stopover, afterTarget } = details;
   const { params, result } = passagesOf(type);
-
-  const pass = (
-    passage: Passage,
-    from: Side,
-    to: Side,
-    values: readonly Variable[],
-    area?: Variable,
-  ): readonly Operand[] => {
-    const transfer = new Transfer(tools, from, to);
-    const { flat, size, align } = passage.layout;
-    if (!passage.spilled) {
-      const place = FlatPlace.fresh(f, flat);
-      transfer.value(f, passage.type, new FlatPlace(values), place);
-      return place.slots;
-    }
-    from.check(f, values[0], size, align);
-    if (area) to.check(f, area, size, align);
-    const address = area ?? to.allocate(f, size, align);
-    transfer.value(f, passage.type, new MemoryPlace(from.memory, values[0]), new MemoryPlace(to.memory, address));
-    return area ? [] : [address];
+  const send = (passage: Passage, from: Side, to: Side, values: Values, area?: Variable): Values => {
+    const via = stopover?.(from.encoding);
+    const sent = via ? pass(f, tools, passage, { from, to: via }, values) : values;
+    return pass(f, tools, passage, { from: via ?? from, to }, sent, area);
   };
 
-  let results: readonly Operand[] = [];
+  let results: Values = [];
   tools.handles.scoped(f, type, caller.instance, callee.instance, () => {
-    const args = pass(params, caller, callee, f.params);
+    const args = send(params, caller, callee, f.params);
     const hostArea =
       result.spilled && !callee.instance ? [callee.allocate(f, result.layout.size, result.layout.align)] : [];
     const returned = coreSignature(type, callee.instance ? 'lift' : 'lower').results.map((each) => f.variable(each));
     f.setAll(returned, call(target, ...args, ...hostArea));
     afterTarget?.();
     const callerArea = result.spilled && caller.instance ? f.params.at(-1) : undefined;
-    results = pass(result, callee, caller, [...returned, ...hostArea], callerArea);
+    results = send(result, callee, caller, [...returned, ...hostArea], callerArea);
     if (postReturn) f.run(call(postReturn, ...returned));
   });
   f.run(...results);
+}
+
+type Values = readonly Variable[];
+
+/** Gives the core values for the other side. What is spilled goes to `area`, or else to a new block. */
+function pass(
+  f: Emitter,
+  tools: Tools,
+  { type, layout, spilled }: Passage,
+  { from, to }: Record<'from' | 'to', Side>,
+  values: Values,
+  area?: Variable,
+): Values {
+  const transfer = new Transfer(tools, from, to);
+  const { flat, size, align } = layout;
+  if (!spilled) {
+    const place = FlatPlace.fresh(f, flat);
+    transfer.value(f, type, new FlatPlace(values), place);
+    return place.slots;
+  }
+  from.check(f, values[0], size, align);
+  if (area) to.check(f, area, size, align);
+  const address = area ?? to.allocate(f, size, align);
+  transfer.value(f, type, new MemoryPlace(from.memory, values[0]), new MemoryPlace(to.memory, address));
+  return area ? [] : [address];
 }

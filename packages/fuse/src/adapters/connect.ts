@@ -1,11 +1,27 @@
 /** Writes every edge of a plan, and the functions that the host calls. An edge that needs no code becomes its target. */
-import { coreSignature, destructorSignature, type FuncType, passagesOf, requiredOptions } from '@ingot/component';
+import {
+  coreSignature,
+  destructorSignature,
+  type FuncType,
+  passagesOf,
+  requiredOptions,
+  type StringEncoding,
+} from '@ingot/component';
 import { defaultPageSize } from '@ingot/wasm';
 import type { CoreLinker } from '../core-linker.js';
 import { call, type Emitter, type Operand } from '../emitter.js';
 import { HostBoundary } from '../host-boundary.js';
 import type { Settings } from '../options.js';
-import type { ComponentInstance, CoreItem, Edge, GuestResource, HostFunction, LiftedFunction, Plan } from '../plan.js';
+import {
+  type ComponentInstance,
+  type CoreItem,
+  destinationOf,
+  type Edge,
+  type GuestResource,
+  type HostFunction,
+  type LiftedFunction,
+  type Plan,
+} from '../plan.js';
 import { writeCall } from './call.js';
 import { Gates } from './gates.js';
 import { Handles, trackedResources } from './handles.js';
@@ -31,6 +47,8 @@ export function connect(plan: Plan, linker: CoreLinker, settings: Settings): Hos
   return connector.boundary;
 }
 
+const callsItself = (edge: Edge): boolean => edge.kind === 'lower' && destinationOf(edge) === edge.instance;
+
 class Connector implements Tools {
   readonly boundary: HostBoundary;
   readonly workshop: Workshop;
@@ -47,7 +65,8 @@ class Connector implements Tools {
     const tracked = trackedResources(plan);
     const single = settings.memory === 'single';
     this.settings = settings;
-    this.rebased = single && linker.draft.memories.length + Math.min(tracked.size, 1) > 1;
+    const mayAddMemory = tracked.size > 0 || plan.edges.some(callsItself);
+    this.rebased = single && linker.draft.memories.length + Number(mayAddMemory) > 1;
     this.boundary = new HostBoundary(linker, [...plan.exports.keys(), ...plan.destructors.keys()]);
     this.workshop = new Workshop(linker);
     this.shapes = new Shapes(this.workshop);
@@ -73,10 +92,15 @@ class Connector implements Tools {
       return;
     }
     const [caller, callee] = [this.side(gates.guard(edge.options)), this.side(calleeOptions)];
+    const { host, buffer } = callsItself(edge) ? this.hostSide(type) : {};
+    const stopover = host && ((encoding: StringEncoding): Side => this.side({ ...host, encoding }));
+    const clear = (f: Emitter): void => buffer?.clear(f);
     this.define(edge, workshop.nameOf(core), (f) =>
-      gates.enter(f, edge.instance, options.instance, () =>
-        writeCall(f, this, { type, caller, callee, target, postReturn }),
-      ),
+      gates.enter(f, edge.instance, options.instance, () => {
+        clear(f);
+        writeCall(f, this, { type, caller, callee, target, postReturn, stopover, afterTarget: () => clear(f) });
+        clear(f);
+      }),
     );
   }
 
@@ -90,7 +114,6 @@ class Connector implements Tools {
     const { host, buffer } = this.hostSide(type);
     const target = this.boundary.import(func, host);
     this.define(edge, name.name, (f) => {
-      // Nothing in the buffer is live here: an export copies its arguments out before its guest can call the host.
       buffer?.clear(f);
       writeCall(f, this, { type, caller: this.side(options), callee: this.side(host), target });
       buffer?.clear(f);

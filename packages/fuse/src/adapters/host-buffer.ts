@@ -1,6 +1,8 @@
 /**
  * The host's side of a call that cannot be given the guest's own memory: one that holds handles from a table, or any
  * when memories are regions of one. The host then sees only what an adapter has checked and copied here.
+ *
+ * Nothing in it is live while guest code can make a call, so any adapter may clear it before and after its own use.
  */
 import { reallocSignature } from '@ingot/component';
 import { add, and, copy, type Emitter, eq, gt, not, sub, type Variable } from '../emitter.js';

@@ -1,3 +1,4 @@
+import { checkLimit } from '@ingot/diagnostics';
 import { constant, type FunctionType } from '@ingot/wasm';
 import type { CoreLinker } from '../core-linker.js';
 import { Emitter, type Variable } from '../emitter.js';
@@ -36,7 +37,9 @@ export class Workshop {
   define(func: CoreItem, name: string, write: Writing): CoreItem {
     const f = new Emitter(this.signature(func));
     write(f, f.params);
-    this.linker.defineFunction(func, { name, body: f.code.finish() });
+    const body = f.code.finish();
+    checkLimit('locals in a function', f.params.length + body.locals.length);
+    this.linker.defineFunction(func, { name, body });
     return func;
   }
 

@@ -43,9 +43,9 @@ const nowhere = -1;
 /** A local that holds a value only within the code for one instruction. */
 type Scratch = (type: ValueType, ordinal?: number) => Variable;
 
-export function placeInOneMemory(given: Module): Module {
+export function placeInOneMemory(given: Module, hostMemory?: number): Module {
   const module = { ...given, types: [...given.types], functions: [...given.functions], globals: [...given.globals] };
-  const layout = layOut(module);
+  const layout = layOut(module, hostMemory);
   const rebaser = new Rebaser(module, layout);
   for (const [index, func] of given.functions.entries()) {
     if (func.body) module.functions[index] = { ...func, body: rebaser.body(func.body, typeOfFunction(given, index)) };

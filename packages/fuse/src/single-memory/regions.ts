@@ -25,16 +25,17 @@ export interface Layout {
   readonly inOrder: readonly Region[];
 }
 
-/** Adds the globals that hold what can change. */
-export function layOut(module: Module): Layout {
+/** Adds the globals that hold what can change. The host sees the exported memory, or else `implicit`. */
+export function layOut(module: Module, implicit?: number): Layout {
   const { memories } = module;
   if (memories.some((memory) => memory.import)) throw unsupported('placing an imported memory in a region of another');
   const exported = new Set(module.exports.flatMap(({ kind, index }) => (kind === 'memory' ? [index] : [])));
   if (exported.size > 1) throw unsupported('exporting several memories as one', 'use --memory multi');
   const growing = growingMemories(module);
 
-  // An exported memory comes first, so that its addresses are the same to the host.
-  const rank = (index: number): number => (exported.has(index) ? 0 : growing.has(index) ? 2 : 1);
+  // The memory that the host sees comes first, so that its addresses stay the same.
+  const [first = implicit] = exported;
+  const rank = (index: number): number => (index === first ? 0 : growing.has(index) ? 2 : 1);
   const order = [...memories.keys()].sort((a, b) => rank(a) - rank(b));
   const global = (name: string, value: number): Variable => {
     const index = module.globals.push({ name, type: 'i32', mutable: true, init: [constant('i32', value)] }) - 1;
