@@ -173,3 +173,35 @@ describe('a component that calls itself lifts all its arguments before it lowers
     expect((await loadInNode(text)).read(16, 2)).toBe(0x6261);
   });
 });
+
+test('a post-return can read a handle, but cannot make or drop one, or call another component', async () => {
+  const actions = {
+    rep: '(drop (call $rep (i32.const 1)))',
+    new: '(drop (call $new (i32.const 1)))',
+    drop: '(call $drop (i32.const 1))',
+    call: '(drop (call $total))',
+  };
+  const names = Object.keys(actions);
+  const each = (write) => names.map(write).join('\n');
+  const text = `(component ${definer('other', 1)} (instance $other (instantiate $other))
+    (component $user (import "total" (func $total (result s32))) (type $r (resource (rep i32)))
+      (core func $total (canon lower (func $total)))
+      ${['new', 'rep', 'drop'].map((name) => `(core func $${name} (canon resource.${name} $r))`).join(' ')}
+      (core module $m (import "" "total" (func $total (result i32))) (import "" "drop" (func $drop (param i32)))
+        (import "" "new" (func $new (param i32) (result i32))) (import "" "rep" (func $rep (param i32) (result i32)))
+        (func (export "work") (drop (call $new (call $total))))
+        ${each((name) => `(func (export "${name}") ${actions[name]})`)})
+      (core instance $core (instantiate $m (with "" (instance
+        ${['total', 'new', 'rep', 'drop'].map((name) => `(export "${name}" (func $${name}))`).join(' ')}))))
+      ${each((name) => `(func (export "${name}") (canon lift (core func $core "work") (post-return (core func $core "${name}"))))`)})
+    (instance $user (instantiate $user (with "total" (func $other "total"))))
+    (component $caller ${each(
+      (name) => `(import "${name}" (func $${name})) (core func $${name} (canon lower (func $${name})))
+      (func (export "${name}") (canon lift (core func $${name})))`,
+    )})
+    (instance $caller (instantiate $caller ${each((name) => `(with "${name}" (func $user "${name}"))`)}))
+    ${each((name) => `(export "${name}" (func $caller "${name}"))`)})`;
+  const outcomes = await outcomesOf(text, ...names.map((name) => [['rep'], [name]]));
+  expect(outcomes.map(([, second]) => second)).toEqual([undefined, trap, trap, trap]);
+  expect(outcomes.flatMap(([first]) => first ?? [])).toEqual([]);
+});
