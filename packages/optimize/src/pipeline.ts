@@ -34,6 +34,7 @@ export const pipeline: readonly Pass<PassContext>[] = [
   selects,
   fold,
   deadStores,
+  deadStores,
   hoist,
   deadCode,
   branches,

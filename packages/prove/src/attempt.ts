@@ -85,12 +85,21 @@ export class Attempt {
     return a.state.every((term, slot) => this.oracle.equal(a.path, term, b.state[slot]));
   }
 
+  /** A value after `count` steps, or after one. */
+  private advance(value: Term, step: bigint, count?: Term): Term {
+    const { terms } = this.context;
+    const stride = terms.constant(terms.width(value), step);
+    return terms.binary('bvadd', value, count ? terms.binary('bvmul', count, stride) : stride);
+  }
+
   private iteration(pair: LoopPair, header: Block, entry: Arrival): Arrival {
     const { terms, paths } = this.context;
     const values = header.phis.map((phi, i) => {
-      const { name, unchanging } = this.invariants.classOf(phi);
+      const { name, step } = this.invariants.classOf(phi);
+      const unknown = (label: string): Term => terms.apply(`${pair.name} ${label}`, sortOf(phi));
       const value =
-        pair.classValues.get(name) ?? (unchanging ? entry.values[i] : terms.apply(`${pair.name} ${name}`, sortOf(phi)));
+        pair.classValues.get(name) ??
+        (step === undefined ? unknown(name) : this.advance(entry.values[i], step, unknown('count')));
       pair.classValues.set(name, value);
       return value;
     });
@@ -147,7 +156,10 @@ export class Attempt {
     invariants.check(
       [...(a ? members(header, a) : []), ...(b && partner ? members(partner, b) : [])],
       (x, y) => oracle.equal(edge.path, x, y),
-      (phi) => classValues.get(invariants.classOf(phi).name) as Term,
+      (phi) => {
+        const { name, step = 0n } = invariants.classOf(phi);
+        return this.advance(classValues.get(name) as Term, step);
+      },
     );
   }
 
@@ -178,7 +190,7 @@ export class Attempt {
         promised ? oracle.equal(path, a, b) : oracle.plainlyEqual(path, a, b);
       return own.map((term, i) => (equal(theirs[i], term) ? theirs[i] : term));
     };
-    const seesState = (node.effects & Effect.calls) !== 0;
+    const seesState = (node.effects & Effect.traps) !== 0;
     return {
       path,
       values: adopt(inputs.values, twin.values, anchored && node.op !== 'branch'),

@@ -20,7 +20,7 @@ import { type Solver, Terms } from '@ingot/smt';
 import { formatFunctionType } from '@ingot/wasm';
 import { Attempt } from './attempt.js';
 import type { Program } from './facts.js';
-import { guessByType, guessFromHints, type Hints } from './hints.js';
+import { guessBySteps, guessByType, guessFromHints, type Hints } from './hints.js';
 import { Invariants, type PhiClass } from './invariants.js';
 import { type Effort, Oracle } from './oracle.js';
 import { Paths } from './paths.js';
@@ -42,7 +42,7 @@ export interface Comparison {
 }
 
 const efforts = {
-  hinted: { budget: 400_000, failures: 3, terms: 200 },
+  hinted: { budget: 400_000, failures: 2, terms: 200 },
   unhinted: { budget: 1_500_000, failures: 24, terms: 1000 },
 } satisfies Record<string, Effort>;
 const mostRounds = 60;
@@ -54,7 +54,11 @@ export function proveEquivalent(comparison: Comparison, solver: Solver): Verdict
   const unfolded = unfoldCalls(comparison);
   if (hints) return search(comparison, unfolded, guessFromHints(hints, [follower, ...unfolded.values()]), solver);
   const byIdentity = search(comparison, unfolded, guessByType, undefined);
-  return byIdentity.proved ? byIdentity : search(comparison, unfolded, guessByType, solver);
+  if (byIdentity.proved) return byIdentity;
+  const byEquality = search(comparison, unfolded, guessByType, solver);
+  const phis = [leader, follower, ...unfolded.values()].flatMap(({ blocks }) => blocks.flatMap((block) => block.phis));
+  if (byEquality.proved || phis.every((phi) => guessBySteps(phi).step === 0n)) return byEquality;
+  return search(comparison, unfolded, guessBySteps, solver);
 }
 
 function unfoldCalls(comparison: Comparison): Map<Node, Func> {

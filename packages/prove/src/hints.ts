@@ -12,16 +12,25 @@ export interface Hints {
 }
 
 /** With no hints, all of a loop's phis of one type are supposed equal and unchanging, until shown otherwise. */
-export const guessByType = (phi: Node): PhiClass => ({ name: phi.type, unchanging: true });
+export const guessByType = (phi: Node): PhiClass => ({ name: phi.type, step: 0n });
+
+/** The same, but a phi that is visibly counted up or down goes with those of the same step. */
+export function guessBySteps(phi: Node): PhiClass {
+  const next = phi.args.find(({ op, args }) => /^i\d\d\.(add|sub)$/.test(op) && args[0] === phi && args[1].isConstant);
+  const step = next
+    ? BigInt.asIntN(phi.type === 'i32' ? 32 : 64, next.args[1].imm.bits) * (next.op.endsWith('add') ? 1n : -1n)
+    : 0n;
+  return { name: `${phi.type} by ${step}`, step };
+}
 
 /** A phi goes with its counterpart if that is a phi of the paired loop. Any other is supposed never to change. */
 export function guessFromHints(hints: Hints, followers: readonly Func[]): (phi: Node) => PhiClass {
   const following = new Set(followers.flatMap(({ blocks }) => blocks));
   return (phi) => {
-    if (!phi.block || !following.has(phi.block)) return { name: `${phi.type} ${phi.id}`, unchanging: false };
+    if (!phi.block || !following.has(phi.block)) return { name: `${phi.type} ${phi.id}` };
     const other = hints.counterpart(phi);
     const isPaired = other?.op === 'phi' && other.block?.id === hints.header(phi.block);
-    if (isPaired) return { name: `${phi.type} ${other.id}`, unchanging: false };
-    return { name: `${phi.type} own ${phi.id}`, unchanging: true };
+    if (isPaired) return { name: `${phi.type} ${other.id}` };
+    return { name: `${phi.type} own ${phi.id}`, step: 0n };
   };
 }

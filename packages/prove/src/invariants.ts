@@ -1,5 +1,6 @@
 /**
- * Loop invariants of the form "these phis are all equal", or "these phis all keep their first value".
+ * Loop invariants of the form "these phis are all equal", and perhaps also "each iteration adds this constant to them".
+ * The second makes them their first value plus a multiple of the count of iterations, which relates one class to another.
  * A guess is only ever weakened, by splitting its classes, until it is inductive.
  */
 import type { Node } from '@ingot/ir';
@@ -7,8 +8,8 @@ import type { Term } from '@ingot/smt';
 
 export interface PhiClass {
   readonly name: string;
-  /** Whether its members are also supposed never to change. */
-  readonly unchanging: boolean;
+  /** What each iteration adds to its members, if that is supposed to be known. */
+  readonly step?: bigint;
 }
 
 export interface Member {
@@ -44,18 +45,18 @@ export class Invariants {
     return this.classes.get(phi) ?? this.guess(phi);
   }
 
-  /** Splits each class so that its members' values agree, with one another and with `kept` where it is unchanging. */
+  /** Splits each class so that its members' values agree, with one another and with `kept` where it has a step. */
   check(members: readonly Member[], equal: (a: Term, b: Term) => boolean, kept?: (phi: Node) => Term): void {
     const groups = new Map<string, { value: Term; phiClass: PhiClass }[]>();
     for (const { phi, value } of members) {
       const phiClass = this.classOf(phi);
       const known = groups.get(phiClass.name) ?? [];
       groups.set(phiClass.name, known);
-      if (known.length === 0 && phiClass.unchanging && kept) known.push({ value: kept(phi), phiClass });
+      if (known.length === 0 && phiClass.step !== undefined && kept) known.push({ value: kept(phi), phiClass });
 
       let group = known.find((other) => other.value === value) ?? known.find((other) => equal(other.value, value));
       if (!group) {
-        const split = { name: `split${this.splits++}`, unchanging: phiClass.unchanging && !kept };
+        const split = { name: `split${this.splits++}`, step: kept ? undefined : phiClass.step };
         group = { value, phiClass: known.length === 0 ? phiClass : split };
         known.push(group);
       }

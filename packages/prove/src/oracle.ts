@@ -1,5 +1,5 @@
 /** Decides whether two terms are equal on a path: by looking at them if it can, and otherwise by asking Z3. */
-import { formatQuery, type Solver, type Term, type Terms } from '@ingot/smt';
+import { formatQuery, isEasilySatisfied, type Solver, type Term, type Terms } from '@ingot/smt';
 import type { Path, Paths } from './paths.js';
 import { questions, wholeQuestion } from './questions.js';
 
@@ -66,6 +66,7 @@ export class Oracle {
     const [a, b] = [this.settle(path, first), this.settle(path, second)];
     const differ = this.terms.not(this.terms.compare('=', a, b));
     for (const query of questions(differ, a, b, path, this.effort.terms)) {
+      if (isEasilySatisfied(query)) continue;
       const script = formatQuery(query);
       if (this.solver.check(script, this.effort.budget) !== 'unsat') continue;
       this.obligations.add(script);

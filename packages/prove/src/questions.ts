@@ -6,10 +6,13 @@
 import type { Query, Term } from '@ingot/smt';
 import type { Path } from './paths.js';
 
-const termLimits = { local: 48, connectives: 1500, nearby: 160, fact: 12 };
+const termLimits = { local: 48, connectives: 1500, choices: 400, nearby: 160, fact: 12 };
 const factsSearched = 400;
 
 const isConnective = ({ kind }: Term): boolean => kind === 'and' || kind === 'or' || kind === 'not';
+
+const isChoice = ({ kind, args }: Term): boolean =>
+  kind === 'ite' && !(args[1].kind === 'constant' && args[2].kind === 'constant');
 
 /** Terms that say something of their own value, whatever is inside them. */
 const isNarrow = ({ kind, args }: Term): boolean =>
@@ -21,6 +24,9 @@ export function* questions(differ: Term, a: Term, b: Term, path: Path, mostTerms
   const local = [differ, ...(differ.kind === 'not' ? differ.args : []), ...unshared(a, b)];
   const edge = local.flatMap(({ args }) => args.filter(isNarrow));
   yield { assertions: [differ], expanded: new Set([...local, ...edge]) };
+
+  const choices = choiceQuestion(differ, local, path);
+  if (choices) yield choices;
 
   const nearby = new Set([...local, ...nearest([a, b], termLimits.nearby)]);
   const seen = new Set([...nearby].flatMap((term) => [term, ...term.args]).filter(({ kind }) => kind !== 'constant'));
@@ -36,6 +42,23 @@ export function* questions(differ: Term, a: Term, b: Term, path: Path, mostTerms
 
   const whole = wholeQuestion(differ, path, mostTerms);
   if (whole) yield whole;
+}
+
+/** Where control flow was rearranged, what matters is which ways exclude which, and what each brings to its join. */
+function choiceQuestion(differ: Term, local: readonly Term[], path: Path): Query | undefined {
+  if (!local.some((term) => term.kind === 'and' || term.kind === 'or' || isChoice(term))) return undefined;
+  const opens = (term: Term): boolean =>
+    isConnective(term) || term.kind === 'ite' || (term.sort === 'bool' && term.args.some(isChoice));
+  const own = nearest(local, termLimits.choices, opens);
+  const seen = new Set(own.flatMap(({ args }) => args.filter(({ sort }) => sort === 'bool')));
+  const expanded = new Set([...local, ...own]);
+  const facts = path.literals(factsSearched).filter((fact) => {
+    const parts = nearest([fact], termLimits.choices, opens);
+    const touches = [fact, ...parts.flatMap(({ args }) => args)].some((part) => seen.has(part));
+    if (touches && expanded.size < termLimits.connectives) for (const part of parts) expanded.add(part);
+    return touches;
+  });
+  return { assertions: [differ, ...facts], expanded };
 }
 
 /** Nothing is left out, unless that is too much to ask. */

@@ -17,13 +17,29 @@ function sortText(sort: Sort): string {
   return { bool: 'Bool', world: 'World', memory: '(Array (_ BitVec 32) (_ BitVec 8))' }[sort];
 }
 
+export function isOpen({ expanded }: Query, term: Term): boolean {
+  return term.args.length > 0 && (expanded?.has(term) ?? true);
+}
+
+/** All that the solver sees, each term after those inside it. */
+export function termsOf(query: Query): Term[] {
+  const found = new Set<Term>();
+  for (const stack = [...query.assertions, ...(query.wanted ?? [])].reverse(); stack.length > 0; ) {
+    const term = stack[stack.length - 1];
+    const missing = isOpen(query, term) ? term.args.filter((arg) => !found.has(arg)) : [];
+    if (missing.length > 0) stack.push(...missing.reverse());
+    else found.add(stack.pop() as Term);
+  }
+  return [...found];
+}
+
 /** Standard SMT-LIB. Names follow the order of first use, so that queries of one shape have one text. */
-export function formatQuery({ assertions, expanded, wanted = [] }: Query): string {
+export function formatQuery(query: Query): string {
+  const { assertions, wanted = [] } = query;
   const names = new Map<Term, string>();
   const functions = new Map<string, string>();
   const lines: string[] = [];
   const sorts = new Set<Sort>();
-  const isOpen = (term: Term): boolean => term.args.length > 0 && (expanded?.has(term) ?? true);
 
   const functionName = ({ name, args, sort }: Term): string => {
     const signature = `(${args.map((arg) => sortText(arg.sort)).join(' ')}) ${sortText(sort)}`;
@@ -40,7 +56,7 @@ export function formatQuery({ assertions, expanded, wanted = [] }: Query): strin
       return term.sort === 'bool' ? `${term.value === 1n}` : `(_ bv${term.value} ${term.sort})`;
     const name = `t${names.size}`;
     sorts.add(term.sort);
-    if (isOpen(term)) {
+    if (isOpen(query, term)) {
       const args = term.args.map((arg) => names.get(arg) as string);
       const body = term.kind === 'apply' ? `(${functionName(term)} ${args.join(' ')})` : operationText(term, args);
       lines.push(`(define-fun ${name} () ${sortText(term.sort)} ${body})`);
@@ -50,12 +66,7 @@ export function formatQuery({ assertions, expanded, wanted = [] }: Query): strin
     return name;
   };
 
-  for (const stack = [...assertions, ...wanted].reverse(); stack.length > 0; ) {
-    const term = stack[stack.length - 1];
-    const missing = isOpen(term) ? term.args.filter((arg) => !names.has(arg)) : [];
-    if (missing.length > 0) stack.push(...missing.reverse());
-    else if (!names.has(stack.pop() as Term)) names.set(term, define(term));
-  }
+  for (const term of termsOf(query)) names.set(term, define(term));
   const plain = functions.size === 0 && !sorts.has('memory') && !sorts.has('world');
   return [
     `(set-logic ${plain ? 'QF_BV' : 'QF_AUFBV'})`,

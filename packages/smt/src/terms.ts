@@ -220,7 +220,7 @@ function constantDistance(from: Term, to: Term): number | undefined {
 }
 
 /** SMT-LIB's operations, which are total. The result is still to be cut to the width. */
-function compute(operation: BinaryOperation, width: number, a: bigint, b: bigint): bigint {
+export function compute(operation: BinaryOperation, width: number, a: bigint, b: bigint): bigint {
   const signed = (value: bigint): bigint => BigInt.asIntN(width, value);
   const count = b < width ? b : BigInt(width);
   switch (operation) {

@@ -91,6 +91,7 @@ export const deadStores: Pass<unknown> = {
     let changed = false;
     for (const block of func.blocks) {
       const dead = new Set<Node>();
+      const renewed = new Set<Node>();
       /** The writes that nothing has seen yet. */
       let unseen: { place: Place; write: Node }[] = [];
       for (const node of block.nodes) {
@@ -98,13 +99,20 @@ export const deadStores: Pass<unknown> = {
         const place = placeOf(node);
         const earlier = place && isWrite(node) ? unseen.find((other) => samePlace(place, other.place)) : undefined;
         // A store may itself trap, and must then do so before any later write.
-        if (earlier && (node.op === 'global.set' || earlier === unseen.at(-1))) dead.add(earlier.write);
+        if (earlier && (node.op === 'global.set' || earlier === unseen.at(-1))) {
+          dead.add(earlier.write);
+          renewed.add(node);
+        }
         if (node.effects & Effect.traps || !place) unseen = [];
         else unseen = unseen.filter((other) => other.place.space !== place.space);
         if (place && isWrite(node)) unseen.push({ place, write: node });
       }
-      for (const write of restorations(block)) if (!dead.has(write) && dead.size === 0) dead.add(write);
-      block.nodes = block.nodes.filter((node) => !dead.has(node));
+      // A write that restores a value may be the very one that made another dead, so the two kinds take turns.
+      if (dead.size === 0) for (const write of restorations(block)) dead.add(write);
+      // The later write now meets another state, so it may not keep its id.
+      block.nodes = block.nodes
+        .filter((node) => !dead.has(node))
+        .map((node) => (renewed.has(node) ? func.node(node.op, node.type, node.args, node.imm) : node));
       changed ||= dead.size > 0;
     }
     return changed;
