@@ -31,6 +31,8 @@ const step = (name, by = n(1)) => `(local.set ${name} (i32.add (local.get ${name
 const whileLoop = (body, test = op('ge_u', i, x)) =>
   `(block $out (loop $next (br_if $out ${test}) ${body} ${step('$i')} (br $next)))`;
 const sum = (term, test) => `${whileLoop(step('$s', term), test)} ${s}`;
+const rotated = (guard) =>
+  `(if ${guard} (then (loop $next ${step('$s', i)} ${step('$i')} (br_if $next ${op('lt_u', i, x)})))) ${s}`;
 const table = (items) =>
   `(type $t (func (result i32))) (table 2 funcref) (elem (i32.const 0) ${items}) (func $one (result i32) ${n(1)}) (func $two (result i32) ${n(2)})`;
 const indirect = `(call_indirect (type $t) ${x})`;
@@ -156,6 +158,16 @@ export const refutable = {
   ),
 
   'a loop that runs once more': bodies(sum(i), sum(i, op('gt_u', i, x))),
+  'a loop rotated without its guard': bodies(
+    sum(i),
+    rotated(n(1)).replace(step('$s', i), step('$s', op('add', i, op('eqz', x)))),
+  ),
+  'a changed function in a table, behind a private caller': bodies(...Array(2).fill(`(call $h ${x})`), {
+    rest: ['$one $two', '$one $one'].map(
+      (items) =>
+        `${table(items)} (func $h (param i32) (result i32) (call $k ${x})) (func $k (param i32) (result i32) ${indirect})`,
+    ),
+  }),
   'a loop that differs late': bodies(sum(i), sum(op('select', n(0), i, op('eq', i, n(300))))),
   'a load hoisted from a loop that may not run': bodies(
     sum(op('load', y)),
@@ -285,6 +297,7 @@ export const equivalent = {
     whileLoop(`(call $a ${y})`, op('eq', i, x)),
     `(block $out (loop $next (br_if $out ${op('eqz', x)}) (call $a ${y}) (local.set 0 ${op('sub', x, n(1))}) (br $next)))`,
   ),
+  'a loop rotated': bodies(sum(i), rotated(x)),
   'a loop that never repeats': bodies(
     `(loop (call $a ${x}) (br_if 0 ${op('lt_u', x, n(0))})) ${y}`,
     `(call $a ${x}) ${y}`,

@@ -3,7 +3,7 @@
  * case. So either may first be put through the optimizer, whose output is proved equivalent to its input.
  */
 import type { Observer } from '@ingot/diagnostics';
-import { checkRenumbering, type ModuleVerdict, proveModules } from '@ingot/prove';
+import { checkRenumbering, type ModuleVerdict, proveModules, rotateLoops } from '@ingot/prove';
 import { withSolver } from '@ingot/smt';
 import { decodeModule, encodeModule, type Module } from '@ingot/wasm';
 import type { Goal } from './driver.js';
@@ -39,14 +39,24 @@ export async function compareModules(
       const form = await normalize(module, goal);
       const [a, b] = side === 0 ? [form, second] : [first, form];
       if (isRenumbering(a, b)) return prove(a, b);
-      forms[side].push(form);
+      if (!forms[side].some((other) => isRenumbering(other, form))) forms[side].push(form);
     }
+  }
+
+  for (const [a, b] of isSmall
+    ? [
+        [rotateLoops(first), second],
+        [first, rotateLoops(second)],
+      ]
+    : []) {
+    const verdict = a && b && (await prove(a, b));
+    if (verdict?.verdict === 'proved') return verdict;
   }
 
   const pairs = forms[0].flatMap((a) => forms[1].map((b) => ({ a, b, likeness: sharedCode(a, b) })));
   const untried = pairs.slice(direct ? 1 : 0).sort((x, y) => y.likeness - x.likeness);
   let fallback = direct;
-  for (const { a, b } of untried.slice(0, isSmall ? 4 : 1)) {
+  for (const { a, b } of untried.slice(0, isSmall ? 2 : 1)) {
     const verdict = await prove(a, b);
     if (verdict.verdict !== 'unknown') return verdict;
     fallback ??= verdict;

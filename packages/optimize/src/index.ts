@@ -10,3 +10,4 @@ export type { FunctionReport, OptimizeReport } from './report.js';
 export { generalRules } from './rules/index.js';
 export { type Expression, parseRules, type Rule } from './rules/rule.js';
 export { Simplifier } from './rules/simplifier.js';
+export type { Resources } from './runner.js';

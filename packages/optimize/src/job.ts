@@ -4,8 +4,8 @@ import { buildFunction, type Emitted, emitFunction, type Func, verifyFunction } 
 import { type Comparison, type Program, proveEquivalent } from '@ingot/prove';
 import type { Solver } from '@ingot/smt';
 import { type Body, encodeBody, type Module } from '@ingot/wasm';
-import type { Journal, PassContext } from './context.js';
-import { type Change, type Goal, type Judgement, type Pass, runPasses } from './driver.js';
+import type { Journal } from './context.js';
+import { type Change, type Goal, type Judgement, runPasses } from './driver.js';
 import { editHints, emitterHints } from './hints.js';
 import { pipeline } from './pipeline.js';
 
@@ -36,36 +36,15 @@ export interface JobResult {
   readonly dumps: readonly string[];
 }
 
-type Judging = (pass: string, comparison: () => Comparison) => Judgement;
-
-export function proveJob(setting: Setting, job: Job, solver: Solver, passes = pipeline): JobResult {
+export function proveJob(setting: Setting, { index, bodies }: Job, solver: Solver, passes = pipeline): JobResult {
   const obligations: Obligation[] = [];
-  const result = runJob(setting, job, passes, (pass, comparison) => {
-    const verdict = proveEquivalent(comparison(), solver);
+  const judge = (pass: string, comparison: Comparison): Judgement => {
+    const verdict = proveEquivalent(comparison, solver);
     if (!verdict.proved) return { result: 'put back', reason: verdict.reason };
     if (setting.keepsEvidence) for (const script of verdict.obligations) obligations.push({ pass, script });
     return { result: verdict.obligations.length > 0 ? 'z3' : 'identity' };
-  });
-  return { ...result, obligations: result.body ? obligations : [] };
-}
+  };
 
-/** Runs the passes again, taking the verdicts of an earlier run of the same job. Undefined if they do not fit it. */
-export function replayJob(setting: Setting, job: Job, earlier: readonly Change[]): JobResult | undefined {
-  let next = 0;
-  let fits = true;
-  const result = runJob(setting, job, pipeline, (pass) => {
-    fits &&= earlier[next]?.pass === pass;
-    return fits ? earlier[next++] : { result: 'put back', reason: 'it is not in the cache' };
-  });
-  return fits && next === earlier.length ? { ...result, obligations: [] } : undefined;
-}
-
-function runJob(
-  setting: Setting,
-  { index, bodies }: Job,
-  passes: readonly Pass<PassContext>[],
-  judge: Judging,
-): Omit<JobResult, 'obligations'> {
   const { facts, goal } = setting;
   const module = withBodies(setting.module, bodies);
   const program = { module, facts };
@@ -78,13 +57,13 @@ function runJob(
     { module, facts, goal, inline, journal },
     { ...setting, onDump: (text) => dumps.push(text) },
     (pass, before, after, edited) => {
-      const judgement = judge(pass, () => ({
+      const judgement = judge(pass, {
         program,
         leader: after,
         follower: before,
         hints: editHints([...edited, ...journal.nodes]),
         unfold: (call, side, depth) => (side === 'follower' && depth === 0 ? journal.inlined.get(call.id) : undefined),
-      }));
+      });
       journal.inlined.clear();
       journal.nodes.length = 0;
       return judgement;
@@ -93,13 +72,10 @@ function runJob(
 
   const emitted = emitFunction(module, func);
   const isSmaller = encodeBody(emitted.body).length < encodeBody(required(bodies.get(index), 'body')).length;
-  if (!isSmaller && changes.every(({ result }) => result === 'put back')) return { changes, dumps };
-  const judgement = judge('emit', () => readBack(program, index, func, emitted));
-  return {
-    body: judgement.result === 'put back' ? undefined : emitted.body,
-    changes: [...changes, { ...judgement, pass: 'emit' }],
-    dumps,
-  };
+  if (!isSmaller && changes.every(({ result }) => result === 'put back')) return { changes, dumps, obligations: [] };
+  const emission: Change = { pass: 'emit', ...judge('emit', readBack(program, index, func, emitted)) };
+  const kept = emission.result === 'put back' ? { obligations: [] } : { body: emitted.body, obligations };
+  return { ...kept, changes: [...changes, emission], dumps };
 }
 
 /** The emitter is not trusted either: what it wrote is read back and compared with what it was given. */

@@ -2,6 +2,7 @@ import type { interfaceSectionName } from '@ingot/component';
 import { IngotError, internalError, type Observer } from '@ingot/diagnostics';
 import { checkRenumbering } from '@ingot/prove';
 import { decodeModule, encodeBody, encodeModule, functionName, type Module, validateModule } from '@ingot/wasm';
+import { digestOf, ProofCache } from './cache.js';
 import { type Change, checkPassNames, type Goal, type PassControls } from './driver.js';
 import type { JobResult } from './job.js';
 import { moduleSteps, passNames } from './pipeline.js';
@@ -34,12 +35,26 @@ export async function optimize(
   observer: Observer = {},
 ): Promise<OptimizeResult> {
   checkPassNames(options, passNames);
+  const { goal, disable = [], dumpAfter = [] } = options;
+  const cache = options.cache && !options.evidence ? ProofCache.open(options.cache) : undefined;
+  const run = (): Promise<OptimizeResult> => optimizeAfresh(input, options, cache, observer);
+  if (!cache || dumpAfter.length > 0) return run();
+  const { bytes, report } = await cache.remember(digestOf([input, goal, disable]), run);
+  return { bytes: new Uint8Array(bytes), report };
+}
+
+async function optimizeAfresh(
+  input: Uint8Array,
+  options: OptimizeOptions,
+  cache: ProofCache | undefined,
+  observer: Observer,
+): Promise<OptimizeResult> {
   const original = decodeModule(input);
   validateModule(original);
   const { goal, disable = [], dumpAfter = [], evidence: keepsEvidence = false } = options;
   const progress = new Progress(original, disable);
   progress.sweep();
-  const runner = new Runner(options, codeSize(progress.module));
+  const runner = new Runner(cache, options.threads, codeSize(progress.module));
   try {
     for (let round = 0; round < mostRounds; round++) {
       const plan = { goal, disable, dumpAfter, keepsEvidence, isFirst: round === 0, refused: progress.refused };

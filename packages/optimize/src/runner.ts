@@ -4,13 +4,13 @@ import { setImmediate } from 'node:timers/promises';
 import { serialize } from 'node:v8';
 import { withSolver } from '@ingot/smt';
 import type { Tinypool } from 'tinypool';
-import { digestOf, ProofCache } from './cache.js';
-import { type Job, type JobResult, proveJob, replayJob, type Setting } from './job.js';
+import { type CachePlace, digestOf, type ProofCache } from './cache.js';
+import { type Job, type JobResult, proveJob, type Setting } from './job.js';
 import type { Message } from './worker.js';
 
 export interface Resources {
-  /** The folder for the proof cache. Without it nothing is cached. */
-  readonly cache?: string;
+  /** Without it nothing is cached. */
+  readonly cache?: CachePlace;
   /** How many threads may prove at once. By default, one for each core that there is work for. */
   readonly threads?: number;
 }
@@ -24,8 +24,8 @@ export class Runner {
   private pool: Promise<Tinypool> | undefined;
   private turn: Promise<unknown> = Promise.resolve();
 
-  constructor({ cache, threads }: Resources, codeBytes: number) {
-    this.cache = cache === undefined ? undefined : new ProofCache(cache);
+  constructor(cache: ProofCache | undefined, threads: number | undefined, codeBytes: number) {
+    this.cache = cache;
     this.threads = threads ?? Math.min(availableParallelism(), Math.floor(codeBytes / bytesPerThread));
   }
 
@@ -33,22 +33,13 @@ export class Runner {
   prepare(setting: Setting, signal: AbortSignal | undefined): (job: Job) => Promise<JobResult> {
     const digest = digestOf(setting);
     let bytes: Uint8Array | undefined;
-    return async (job) => {
-      const key = digestOf([digest, job]);
-      const earlier = setting.keepsEvidence ? undefined : this.cache?.read(key);
-      const replayed = earlier && (await this.inTurn(signal, () => replayJob(setting, job, earlier)));
-      if (replayed) return replayed;
-      let result: JobResult;
-      if (this.threads > 1) {
-        bytes ??= shared(serialize(setting));
-        const message: Message = { setting: { digest, bytes }, job };
-        result = await (await this.openPool()).run(message);
-      } else {
-        result = await this.inTurn(signal, () => withSolver((solver) => proveJob(setting, job, solver)));
-      }
-      this.cache?.write(key, result.changes);
-      return result;
+    const run = async (job: Job): Promise<JobResult> => {
+      if (this.threads <= 1) return this.inTurn(signal, () => withSolver((solver) => proveJob(setting, job, solver)));
+      bytes ??= shared(serialize(setting));
+      const message: Message = { setting: { digest, bytes }, job };
+      return (await this.openPool()).run(message);
     };
+    return (job) => this.cache?.remember(digestOf([digest, job]), () => run(job)) ?? run(job);
   }
 
   /** One at a time, with a pause before each in which the caller may be told to stop. */

@@ -15,7 +15,7 @@ import { inline } from '../dist/passes/inline.js';
 const optimized = async (text) => decodeModule((await optimize(await wat(text), { goal: 'size' })).bytes);
 
 describe('a pass broken on purpose', () => {
-  const text = `(module (memory 1)
+  const text = `(module (memory 1) (global (mut i32) (i32.const 0))
     (func (export "sum") (param $n i32) (result i32) (local $sum i32)
       (loop $again
         (if (local.get $sum) (then (i32.store (local.get $n) (local.get $sum))))
@@ -48,6 +48,10 @@ describe('a pass broken on purpose', () => {
     ['has a wrong mask', rule('(i32.rem_u x 8) => (i32.and x 8)')],
     ['rounds the wrong way', rule('(i32.div_s x 2) => (i32.shr_s x 1)')],
     ['drops a load that may trap', removing(({ imm }) => imm.offset === 8)],
+    [
+      'changes a global that was constant',
+      editing((func) => void func.entry.nodes.push(func.node('global.set', 'none', [func.params[0]]))),
+    ],
     ['drops a store', removing(({ op }) => op === 'i32.store')],
     ['takes a guard away', editing((func) => keepOnlyEdge(func, func.blocks[1], func.blocks[1].successors[0]))],
     [
@@ -130,29 +134,49 @@ describe('the output and the report', () => {
       entry.isFile() ? [join(entry.parentPath, entry.name)] : [],
     );
 
+  const place = () => ({ folder: scratchFolder(), secretFile: join(scratchFolder(), 'secret') });
+
   test('are the same with threads, and with a cache that is cold, warm, damaged or unwritable', async () => {
     const run = async (resources) => optimize(await input(), { goal: 'speed', ...resources });
     const expected = await run({ threads: 1 });
-    const cache = scratchFolder();
+    const cache = place();
     expect(await run({ threads: 2, cache })).toEqual(expected);
     expect(await run({ cache })).toEqual(expected);
-    expect(entries(cache).length).toBeGreaterThan(3);
-    for (const [i, path] of entries(cache).entries())
-      writeFileSync(path, i % 2 ? '{"chan' : readFileSync(path, 'utf8').replace('"identity"', '"z3"'));
+    const paths = entries(cache.folder);
+    expect(paths.length).toBeGreaterThan(3);
+    for (const [i, path] of paths.entries()) writeFileSync(path, readFileSync(path).subarray(0, i % 2 ? 5 : -1));
     expect(await run({ cache })).toEqual(expected);
-    expect(await run({ cache: entries(cache)[0] })).toEqual(expected);
+    expect(await run({ cache: { ...cache, folder: paths[0] } })).toEqual(expected);
+    expect(await run({ cache: { ...cache, secretFile: join(paths[0], 'secret') } })).toEqual(expected);
   });
 
-  test('need no Z3 once cached', async () => {
-    const bytes = await wat(
-      '(module (func (export "f") (param i32) (result i32) (i32.mul (local.get 0) (i32.const 8))))',
-    );
-    const [cache, solver] = [scratchFolder(), await openSolver()];
+  const timesEight = '(func (export "f") (param i32) (result i32) (i32.mul (local.get 0) (i32.const 8)))';
+
+  test('owe nothing to a forged entry', async () => {
+    const cache = place();
+    const run = async () => optimize(await wat(`(module ${timesEight})`), { goal: 'speed', cache });
+    const expected = await run();
+    const shiftByThree = Buffer.from([0x41, 3, 0x74]);
+    for (const path of entries(cache.folder)) {
+      const entry = readFileSync(path);
+      expect(entry.includes(shiftByThree)).toBe(true);
+      writeFileSync(path, entry.with(entry.indexOf(shiftByThree) + 1, 4));
+    }
+    expect(await run()).toEqual(expected);
+  });
+
+  test('need no Z3 for a function that is cached, though another has changed', async () => {
+    const [cache, solver] = [place(), await openSolver()];
     const check = vi.spyOn(solver, 'check');
     const asked = [];
-    for (const _ of ['cold', 'warm'])
-      asked.push((await optimize(bytes, { goal: 'speed', cache })) && check.mock.calls.splice(0).length);
+    for (const other of [1, 1, 2]) {
+      await optimize(await wat(`(module ${timesEight} (func (export "g") (result i32) (i32.const ${other})))`), {
+        goal: 'speed',
+        cache,
+      });
+      asked.push(check.mock.calls.splice(0).length);
+    }
     check.mockRestore();
-    expect(asked).toEqual([1, 0]);
+    expect(asked).toEqual([1, 0, 0]);
   });
 });

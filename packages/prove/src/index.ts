@@ -3,4 +3,5 @@ export { type Facts, factsOf, indirectTarget, isIdleGlobal, type Program } from 
 export type { Hints } from './hints.js';
 export { checkRenumbering } from './modules/correspondence.js';
 export { type FunctionVerdict, type ModuleVerdict, proveModules } from './modules/prove-modules.js';
+export { rotateLoops } from './modules/rotate.js';
 export type { Counterexample } from './refute/search.js';

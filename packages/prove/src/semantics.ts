@@ -58,14 +58,23 @@ export class Semantics {
   }
 
   /** Imports may be one and the same, so an imported memory or global with a possible twin is left to the world. */
-  private partOf({ op, imm: { index } }: Node): Part | undefined {
+  private partOf(node: Node): Part | undefined {
+    const { op } = node;
+    const { index } = node.imm;
     if (opcodes[op].access || op === 'memory.copy') return this.memoryPart(index);
-    if (op !== 'global.get' && op !== 'global.set') return undefined;
+    if ((op !== 'global.get' && op !== 'global.set') || this.defiesFacts(node)) return undefined;
     const { globals } = this.module;
     const mayAlias = globals[index].import && globals.some((other, i) => i !== index && other.import && other.mutable);
     return mayAlias && globals[index].mutable
       ? undefined
       : { name: `global${index}`, sort: bitWidth(globals[index].type) };
+  }
+
+  /** An access that would make a fact false. As an event, it can never be added unnoticed. */
+  private defiesFacts({ op, args: [value], imm: { index } }: Node): boolean {
+    const { constantGlobals, unreadGlobals } = this.program.facts;
+    if (op === 'global.get') return unreadGlobals.has(index);
+    return constantGlobals.has(index) && !(value.isConstant && value.imm.bits === constantGlobals.get(index));
   }
 
   private memoryPart(index: number): Part | undefined {

@@ -1,8 +1,9 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { IngotError } from '@ingot/diagnostics';
-import type { OptimizeReport } from '@ingot/optimize';
+import type { OptimizeReport, Resources } from '@ingot/optimize';
 import { type Artifact, type CommonOptions, concerning, runStage, type StageResult } from './artifact.js';
+import { developmentKeyPaths } from './development-key.js';
 import { toCoreModule } from './wasm-input.js';
 
 const mostThreads = 256;
@@ -29,16 +30,19 @@ export interface OptimizeOptions extends PassOptions, ProofOptions {
   readonly evidence?: boolean;
 }
 
-export function proofResources({ cache, threads }: ProofOptions): { cache?: string; threads?: number } {
+export function proofResources({ cache, threads }: ProofOptions): Resources {
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= mostThreads))
     throw new IngotError('usage', `the number of threads must be a whole number from 1 to ${mostThreads}`);
-  return { cache: cache === false ? undefined : (cache ?? userCache()), threads };
+  return { cache: cache === false ? undefined : cachePlace(cache), threads };
 }
 
-function userCache(): string | undefined {
+function cachePlace(folder: string | undefined): Resources['cache'] {
   const { XDG_CACHE_HOME: given = '' } = process.env;
   try {
-    return join(isAbsolute(given) ? given : join(homedir(), '.cache'), 'ingot');
+    return {
+      folder: folder ?? join(isAbsolute(given) ? given : join(homedir(), '.cache'), 'ingot'),
+      secretFile: join(developmentKeyPaths().folder, 'cache.secret'),
+    };
   } catch {
     // An account may have no home folder.
     return undefined;

@@ -51,6 +51,13 @@ export function bodySkeleton(body: Body): Skeleton {
   return skeleton;
 }
 
+/** The entities of one space that a function's code names, in the order that it first does. */
+export function namedBy(module: Module, func: number, wanted: ModuleSpace): number[] {
+  const { body } = module.functions[func];
+  const references = body ? bodySkeleton(body).references : [];
+  return [...new Set(references.flatMap(([space, index]) => (space === wanted ? [index] : [])))];
+}
+
 export class Correspondence {
   readonly first: Module;
   readonly second: Module;

@@ -1,6 +1,6 @@
 /** Guesses at what corresponds where two functions' code differs. A wrong guess can only make a proof fail. */
 import { type Module, type ModuleSpace, spaceFields } from '@ingot/wasm';
-import { bodySkeleton, type Correspondence, type Pair } from './correspondence.js';
+import { type Correspondence, namedBy, type Pair } from './correspondence.js';
 
 const spaces = ['memory', 'table', 'global', 'data', 'element', 'function'] as const;
 
@@ -8,13 +8,6 @@ function nameOf(module: Module, space: ModuleSpace, index: number): string | und
   const entity = module[spaceFields[space]][index];
   if ('import' in entity && entity.import) return JSON.stringify([entity.import.module, entity.import.name]);
   return 'name' in entity ? entity.name : undefined;
-}
-
-function named(module: Module, func: number, space: ModuleSpace): number[] {
-  const { body } = module.functions[func];
-  return [
-    ...new Set(body ? bodySkeleton(body).references.flatMap(([other, index]) => (other === space ? [index] : [])) : []),
-  ];
 }
 
 /** Imports go by their names. State goes by its name, and failing that by its place in a list of the same length. */
@@ -37,7 +30,7 @@ export function pairByDeclaration(correspondence: Correspondence): void {
 export function pairByUse(correspondence: Correspondence, [a, b]: Pair): void {
   const { first, second } = correspondence;
   for (const space of spaces) {
-    const theirs = new Set(named(second, b, space));
+    const theirs = new Set(namedBy(second, b, space));
     const take = (index: number, wanted: (other: number) => boolean): boolean => {
       const other = [...theirs].find((each) => wanted(each) && correspondence.relate(space, index, each));
       return other !== undefined && theirs.delete(other);
@@ -46,7 +39,7 @@ export function pairByUse(correspondence: Correspondence, [a, b]: Pair): void {
       const name = nameOf(first, space, index);
       return name !== undefined && name === nameOf(second, space, other);
     };
-    const rest = named(first, a, space).filter((index) => !take(index, (other) => sameName(index, other)));
+    const rest = namedBy(first, a, space).filter((index) => !take(index, (other) => sameName(index, other)));
     for (const index of rest) take(index, () => true);
   }
 }

@@ -5,15 +5,14 @@
  * the same event. Calls are matched one for one, so the assumption holds by induction, for recursion too. A pair that
  * fails is no longer assumed, and the proofs that leaned on it are made again with those callees unfolded.
  */
-import { buildFunction, type IdShift, opaqueFeature } from '@ingot/ir';
 import type { Solver } from '@ingot/smt';
 import { functionName, type Module } from '@ingot/wasm';
-import { proveEquivalent, type Verdict } from '../equivalence.js';
 import { type Facts, factsOf } from '../facts.js';
 import { type Counterexample, Refuter } from '../refute/search.js';
 import { combine } from './combine.js';
-import { bodySkeleton, Correspondence, type Pair, pairKey } from './correspondence.js';
+import { bodySkeleton, Correspondence, namedBy, type Pair, pairKey } from './correspondence.js';
 import { pairByDeclaration, pairByUse } from './pairing.js';
+import { type Failure, failure, provePair, unfolding } from './prove-pair.js';
 
 export type FunctionVerdict = { readonly name: string } & (
   | { readonly verdict: 'proved' }
@@ -29,14 +28,9 @@ export interface ModuleVerdict {
   readonly functions: readonly FunctionVerdict[];
 }
 
-/** In bytes of code: what may be unfolded into one side of a proof, and how deep. */
-const unfolding = { bytes: 3000, depth: 4 };
-
 export function proveModules(first: Module, second: Module, solver: Solver): ModuleVerdict {
   return new ModuleProof(first, second, solver).run();
 }
-
-type Failure = Verdict & { proved: false };
 
 class ModuleProof {
   private readonly correspondence: Correspondence;
@@ -101,45 +95,40 @@ class ModuleProof {
     const { first } = this.correspondence;
     const name =
       first.exports.find(({ kind, index }) => kind === 'function' && index === a)?.name ?? functionName(first, a);
-    const [failure, counterexample] = [this.failures.get(key), this.counterexamples.get(key)];
+    const [failed, counterexample] = [this.failures.get(key), this.counterexamples.get(key)];
     if (counterexample) return { name, verdict: 'refuted', counterexample };
-    return failure ? { name, verdict: 'unknown', reason: failure.reason } : { name, verdict: 'proved' };
+    return failed ? { name, verdict: 'unknown', reason: failed.reason } : { name, verdict: 'proved' };
   }
 
   private attempt(key: string, pair: Pair): void {
-    const { first, second } = this.correspondence;
-    const isRetry = this.assumptions.has(key);
-    if (this.inLockstep.has(key) && !isRetry) {
+    const { correspondence, refuter } = this;
+    const { first, second } = correspondence;
+    const blocker = this.failedAmong(this.assumptions.get(key) ?? []);
+    if (this.inLockstep.has(key) && !blocker) {
       this.assumptions.set(key, this.lockstepAssumptions(pair));
       return;
     }
-    const blocker = this.assumptions.get(key)?.find((other) => this.failures.has(other));
-    const size = Math.max(
-      first.functions[pair[0]].body?.code.length ?? 0,
-      second.functions[pair[1]].body?.code.length ?? 0,
-    );
     // Running both is cheap, and Z3 is slow to give up on what is false.
-    let counterexample = isRetry && !this.refuter.isEntry(pair[0]) ? undefined : this.refuter.search(pair);
-    let failure = counterexample || (blocker && size > unfolding.bytes) ? undefined : this.prove(key, pair, !blocker);
-    if (failure === 'proved') return;
-    counterexample ??= failure && this.refuter.search(pair, failure.leads());
+    let counterexample = blocker && !refuter.isEntry(pair[0]) ? undefined : refuter.search(pair);
+    const isSmall = [first, second].every(
+      ({ functions }, side) => (functions[pair[side]].body?.code.length ?? 0) <= unfolding.bytes,
+    );
+    const failed = counterexample ? failure('it differs') : blocker && !isSmall ? blocker : this.prove(key, pair);
+    if (!failed) return;
+    counterexample ??= refuter.search(pair, failed.leads());
     if (counterexample) this.counterexamples.set(key, counterexample);
-    if (blocker || !failure) {
-      const [callee] = this.correspondence.functions.get(blocker ?? key) as Pair;
-      failure = {
-        proved: false,
-        reason: `it may call ${functionName(first, callee)}, which is not proved`,
-        leads: () => [],
-      };
-    }
-    this.failures.set(key, failure);
+    this.failures.set(key, blocker ?? failed);
+  }
+
+  private failedAmong(assumed: readonly string[]): Failure | undefined {
+    const { functions, first } = this.correspondence;
+    const pair = functions.get(assumed.find((key) => this.failures.has(key)) ?? '');
+    return pair && failure(`it may call ${functionName(first, pair[0])}, which is not proved`);
   }
 
   /** An indirect call may reach whatever a table may hold. */
   private indirectAssumptions(module: Module, func: number): string[] {
-    const { body } = module.functions[func];
-    const usesTable = body && bodySkeleton(body).references.some(([space]) => space === 'table');
-    return usesTable ? [...this.correspondence.exposed] : [];
+    return namedBy(module, func, 'table').length > 0 ? [...this.correspondence.exposed] : [];
   }
 
   private lockstepAssumptions([a, b]: Pair): string[] {
@@ -168,73 +157,24 @@ class ModuleProof {
     return new Map([...parents.keys()].map((index) => [index, find(index)]));
   }
 
-  private prove(key: string, pair: Pair, mayAskZ3: boolean): Failure | 'proved' {
-    const { correspondence } = this;
+  /** Says why not, if the pair is not proved. */
+  private prove(key: string, [a, b]: Pair): Failure | undefined {
     if (!this.combined) {
-      const module = combine(correspondence);
+      const module = combine(this.correspondence);
       this.combined = { module, facts: factsOf(module) };
     }
-    const { module, facts } = this.combined;
-    const roots = [pair[0], correspondence.first.functions.length + pair[1]];
-    const obstacle = (index: number): string | undefined =>
-      module.functions[index].body ? opaqueFeature(module, index) : 'an import';
-    const feature = roots.map(obstacle).find(Boolean);
-    if (feature)
-      return { proved: false, reason: `the code differs, and ${feature} cannot be compared`, leads: () => [] };
-
-    const equivalents = this.equivalents();
-    const program = { module, facts, equivalents };
-    const [ours, theirs] = roots.map((index) => buildFunction(module, index));
-    let failure: Failure | undefined;
-    for (const [unfoldsAll, leader, follower] of [
-      [false, theirs, ours],
-      [false, ours, theirs],
-      [true, theirs, ours],
-    ] as const) {
-      const room = { leader: unfolding.bytes, follower: unfolding.bytes };
-      const opened = new Set(roots);
-      const unfold = (
-        { imm: { index } }: { imm: { index: number } },
-        side: keyof typeof room,
-        depth: number,
-      ): IdShift | undefined => {
-        const size = module.functions[index].body?.code.length ?? Infinity;
-        if (
-          (equivalents.has(index) && !unfoldsAll) ||
-          roots.includes(index) ||
-          depth >= unfolding.depth ||
-          size > room[side] ||
-          obstacle(index)
-        )
-          return undefined;
-        room[side] -= size;
-        opened.add(index);
-        return { nodes: 0, blocks: 0 };
-      };
-      // Only loops make the order of the two matter, and only calls make unfolding matter.
-      const isNew = unfoldsAll
-        ? roots.some((index) => this.named(module, index).length > 0)
-        : [ours, theirs].some(({ blocks }) => blocks.some((block) => block.isLoopHeader));
-      if (failure && !(isNew && mayAskZ3)) continue;
-      const verdict = proveEquivalent({ program, leader, follower, unfold }, this.solver);
-      if (verdict.proved) {
-        this.assumptions.set(key, this.assumedBy(module, opened, equivalents));
-        return 'proved';
-      }
-      failure ??= verdict;
-    }
-    return failure as Failure;
-  }
-
-  private named(module: Module, func: number): number[] {
-    const { body } = module.functions[func];
-    return body ? bodySkeleton(body).references.flatMap(([space, index]) => (space === 'function' ? [index] : [])) : [];
+    const program = { ...this.combined, equivalents: this.equivalents() };
+    const verdict = provePair(program, [a, this.correspondence.first.functions.length + b], this.solver);
+    if (!verdict.proved) return verdict;
+    const assumed = this.assumedBy(program.module, verdict.opened, program.equivalents);
+    this.assumptions.set(key, assumed);
+    return this.failedAmong(assumed);
   }
 
   /** Every standing pair that links a function named by the code that a proof went through. */
   private assumedBy(module: Module, opened: ReadonlySet<number>, equivalents: ReadonlyMap<number, number>): string[] {
     const classes = new Set(
-      [...opened].flatMap((func) => this.named(module, func).map((index) => equivalents.get(index))),
+      [...opened].flatMap((func) => namedBy(module, func, 'function').map((index) => equivalents.get(index))),
     );
     const linking = [...this.correspondence.functions].filter(
       ([key, [a]]) => !this.failures.has(key) && classes.has(equivalents.get(a)),
