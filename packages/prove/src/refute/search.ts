@@ -28,6 +28,8 @@ export interface Counterexample {
 /** In nodes run: for one run of one module, and for a whole search. */
 const fuel = { run: 20_000, search: 200_000 };
 const mostTrials = 400;
+/** The first trials use only small counts, so that long loops do not use up the fuel before any run ends. */
+const smallTrials = 24;
 
 export class Refuter {
   private readonly modules: readonly [Module, Module];
@@ -178,8 +180,10 @@ export class Refuter {
       ...sizes,
       ...code.flatMap(({ op, bits }) => (op.endsWith('.const') ? [bits] : [])),
     ];
+    let trial = 0;
     const value = (type: ValueType): bigint => {
       if (isReference(type)) return 0n;
+      if (trial < smallTrials && type[0] === 'i') return BigInt(random(5));
       const kind = random(8);
       if ((type === 'f32' || type === 'f64') && kind < 6)
         return floatToBits(type, pick([0, -0, 1, -1, 0.1, 0.5, 2.5, -3.7, 1e10, 1e30, -1e20, Infinity, NaN]));
@@ -195,7 +199,7 @@ export class Refuter {
       func: pair,
       args: typeOfFunction(this.modules[0], pair[0]).params.map(value),
     });
-    for (let trial = 0; trial < mostTrials; trial++) {
+    for (; trial < mostTrials; trial++) {
       const last = callOf(func);
       // An earlier call with the same first argument often sets up what the last one reads.
       const earlier = trial % 3 === 2 && this.entries.length > 0 ? [callOf(pick(this.entries))] : [];
