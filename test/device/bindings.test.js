@@ -37,6 +37,7 @@ const values = [
 const tooLarge = 'trap: a value is too large for the scratch space';
 const transcript = [
   ...values.flatMap((line) => [line, line]),
+  'total 42',
   ...['10', '11', '200', '2', '213', '1', '0', tooLarge],
   ...Array(5).fill('trap: a pointer passed to or from the host is misaligned or out of bounds'),
   ...Array(4).fill('trap: invalid value passed to the host'),
@@ -155,10 +156,10 @@ describe('bindgen', () => {
       /both be named/,
     ],
     [
-      "a guest's own resource",
-      world('export x;', 'interface x { resource r { constructor(); } }'),
+      "a driver's resource that is lent to an export",
+      world('resource r; export f: func(a: borrow<r>);'),
       { library: true },
-      /resource of the guest's/,
+      /lends a driver's resource/,
     ],
     ['a prefix that is no identifier', world(''), { library: true, prefix: 'a*/' }, /not a C identifier/],
     ['text that is not WIT', witOf('world {'), {}, /world.wit: expected/],

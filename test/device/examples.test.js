@@ -37,7 +37,7 @@ test("the three components of examples/sensor-pipeline, built frugally, run in n
     (
       await fuse(
         paths.map((name) => ({ name, bytes: readFileSync(name) })),
-        { memory: 'multi' },
+        { memory: 'multi', bytePages: true },
       )
     ).bytes;
   const stock = await sensorPipeline();

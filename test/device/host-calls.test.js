@@ -39,7 +39,7 @@ async function expectOutcomes(functions, prelude = '') {
     (func (export "cabi_realloc") (param i32 i32 i32 i32) (result i32) (i32.const 1024))
     (func $prepare (memory.fill ${word(0)} ${word(0)} ${word(256)}) ${prelude})
     ${parts.flatMap(({ attempts }) => attempts).join('\n')})`;
-  const { bytes } = linkWith(await compile(module), { program: tryEachExport, handles: 4000 });
+  const { bytes } = linkWith(await compile(module), { program: tryEachExport, hostHandles: 4000 });
   expect((await boot(bytes)).stdout.trimEnd().split('\n')).toEqual(expected);
 }
 

@@ -172,14 +172,14 @@ test("the host takes for UTF-8 just what Node's decoder does", async () => {
     });
     main.i32(0);
   };
-  const lines = (await run(module, undefined, { program, handles: texts.length })).trimEnd().split('\n');
+  const lines = (await run(module, undefined, { program, hostHandles: texts.length })).trimEnd().split('\n');
   expect(lines.map((line) => line === 'next: ok')).toEqual(texts.map((text) => isUtf8(Buffer.from(text))));
 });
 
 test('the handle table holds just as many as it is told to', async () => {
   const module = (count) => `(module ${standardStreams} (func (export "f") ${'(drop (call $stdout))'.repeat(count)}))`;
-  expect(await run(module(3), 'f()', { handles: 3 })).toBe('()\n');
-  expect(await run(module(4), 'f()', { handles: 3 })).toBe('trap: too many open handles\n');
+  expect(await run(module(3), 'f()', { hostHandles: 3 })).toBe('()\n');
+  expect(await run(module(4), 'f()', { hostHandles: 3 })).toBe('trap: too many open handles\n');
 });
 
 describe('the link fails, and supplies no zeroes,', () => {

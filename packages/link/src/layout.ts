@@ -131,7 +131,7 @@ function tooLarge(
       help:
         needed - budgets <= board.ram.size
           ? 'allow less growth with --grow'
-          : "most of a guest's memory is often its stack: pass --guest-stack 4K, or link the guest with -z stack-size=4096",
+          : "most of a guest's memory is often its stack: pass --guest-stack 4K; with several components, --byte-pages too",
     },
   );
 }

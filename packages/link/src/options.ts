@@ -20,7 +20,7 @@ export interface InstanceOptions {
   /** How many bytes a memory may grow by, by its name. `all` stands for each memory that is not named. */
   readonly growth?: Readonly<Record<string, number>>;
   /** How many of the host's resources may be open at once. */
-  readonly handles?: number;
+  readonly hostHandles?: number;
   /** Replaces the source of random bytes with a sequence that is the same on every run. */
   readonly randomSeed?: number;
 }

@@ -75,10 +75,10 @@ function external(services: readonly string[]): Bindings {
   return Object.fromEntries(services.map((name) => [name, symbol(`ingot_${name}`)]));
 }
 
-function instanceBindings({ handles = defaultHandles, randomSeed }: InstanceOptions): Bindings {
-  checkRange('the number of handles', handles, 1, mostHandles);
+function instanceBindings({ hostHandles = defaultHandles, randomSeed }: InstanceOptions): Bindings {
+  checkRange('the number of host handles', hostHandles, 1, mostHandles);
   checkRange('the random seed', randomSeed ?? 0, 0, 0xffffffff);
-  const slots = handles + 1;
+  const slots = hostHandles + 1;
   return {
     handle_slots: value(slots),
     handle_kinds: { kind: 'storage', bytes: slots },

@@ -48,6 +48,11 @@ int main(void) {
   mirror_result_void_void_t bare = {.is_err = true};
   TWICE(lib_bindings_values_bare(bare, &bare));
 
+  lib_bindings_tallies_tally_t tally;
+  report(lib_bindings_tallies_tally_new(40, &tally));
+  TWICE(lib_bindings_tallies_tally_add(tally, 1));
+  report(lib_bindings_tallies_tally_drop(tally));
+
   mirror_list_u32_t counts;
   report(lib_mirror_count(&counts, scratch[0], sizeof *scratch));
   for (size_t i = 0; i < counts.len; i++) printf("%lu\n", (unsigned long)counts.ptr[i]);

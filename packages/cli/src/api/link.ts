@@ -44,8 +44,8 @@ export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Prom
   return runStage('link', inputs, given, async () => {
     checkLinkOptions(given);
     const { runtimeModule, defaultHandles } = await import('@ingot/link');
-    const { stackBytes, growth, handles = defaultHandles, randomSeed } = given;
-    const work = await (given.library ? library : image)(inputs, given, { stackBytes, growth, handles, randomSeed });
+    const { stackBytes, growth, hostHandles = defaultHandles, randomSeed } = given;
+    const work = await (given.library ? library : image)(inputs, given, { stackBytes, growth, hostHandles, randomSeed });
     const { flashBytes, ramBytes, stack } = work.report;
     const outcome = { flashBytes, ramBytes, stack, ...work.outcome };
     return { ...work, outcome, materials: { runtime: runtimeModule() } };

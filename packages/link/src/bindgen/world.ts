@@ -43,6 +43,10 @@ export const snake = (text: string): string =>
     .replace(/[^a-z0-9]+/g, '_')
     .replace(/^_|_$/g, '');
 
+function dropType(resource: ResourceType): FuncType {
+  return { kind: 'func', params: [{ label: 'self', type: { shape: { kind: 'own', resource } } }] };
+}
+
 export class World {
   readonly name: string;
   readonly prefix: string | undefined;
@@ -51,6 +55,7 @@ export class World {
   /** Each comes after the types that it is made of. */
   readonly types: ValType[] = [];
   readonly resources = new Map<ResourceType, string>();
+  private readonly guestResources = new Set<ResourceType>();
   private readonly declared = new Map<ValType['shape'], string>();
   private readonly runtimeItems: Extern[] = [];
   private readonly names = new Map<ValType, string>();
@@ -75,7 +80,8 @@ export class World {
       name = this.declared.get(type.shape) ?? this.spell(type);
       this.names.set(type, name);
       for (const part of partsOf(type)) if ('shape' in part) this.nameOf(part);
-      if (this.claim(name, digestOf(type))) this.types.push(type);
+      const resources = handlesIn(type).map(({ resource }) => this.resourceName(resource));
+      if (this.claim(name, [digestOf(type), ...resources].join())) this.types.push(type);
     }
     return name;
   }
@@ -87,7 +93,12 @@ export class World {
   resourceName(resource: ResourceType): string {
     const name = this.resources.get(originalOf(resource));
     if (name !== undefined) return name;
-    throw unsupported(`a binding that passes ${quoted(resource.name)}, a resource of the guest's or of WASI's,`);
+    throw unsupported(`a binding that passes ${quoted(resource.name)}, a resource of WASI's,`);
+  }
+
+  /** The host holds a resource of the guest's by the guest's own word for it, not by a handle. */
+  isGuests(resource: ResourceType): boolean {
+    return this.guestResources.has(originalOf(resource));
   }
 
   private spell({ shape, name }: ValType): string {
@@ -149,7 +160,10 @@ export class World {
       if (sort === 'func') this.addImport(name, module, item, type);
       if (sort !== 'type') continue;
       if ('shape' in type) this.declare(type, name);
-      else if (type.kind === 'resource' && !this.isKnown(type)) this.addResource(name, module, item, type);
+      else if (type.kind === 'resource' && !this.isKnown(type)) {
+ this.addResource(name, `${module}#${item}`, type);
+ this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, dropType(type));
+}
     }
   }
 
@@ -161,14 +175,9 @@ export class World {
     return this.resources.has(original) || this.runtimeItems.some(isIt);
   }
 
-  private addResource(name: string, module: string, item: string, resource: ResourceType): void {
-    this.claim(name, `resource ${module} ${item}`);
+  private addResource(name: string, meaning: string, resource: ResourceType): void {
+    this.claim(name, meaning);
     this.resources.set(originalOf(resource), name);
-    const self: ValType = { shape: { kind: 'own', resource } };
-    this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, {
-      kind: 'func',
-      params: [{ label: 'self', type: self }],
-    });
   }
 
   private addImport(name: string, module: string, item: string, type: FuncType): void {
@@ -178,22 +187,32 @@ export class World {
   }
 
   private addExports(externs: Externs, module: string): void {
+    const scope = module === rootModule ? '' : `${module}#`;
     for (const [item, { sort, type }] of externs) {
-      if (sort === 'instance') this.addExports(type.exports, item);
-      if (sort === 'type' && 'shape' in type) this.declare(type, this.qualify(module, item));
-      if (sort !== 'func') continue;
-      const coreName = module === rootModule ? item : `${module}#${item}`;
-      if (handlesIn(type).some(({ kind }) => kind === 'borrow'))
-        throw unsupported(`a binding that lends a resource to ${quoted(coreName)}`);
       const name = `${this.prefix}_${this.qualify(module, item)}`;
-      const { call, caller, postReturn } = exportSymbols(coreName, type);
-      this.addFunction(name, coreName, type);
-      this.exports.push({
-        name,
-        type,
-        symbols: { call: this.symbol(call), caller: this.symbol(caller), postReturn: this.symbol(postReturn) },
-      });
+      if (sort === 'instance') this.addExports(type.exports, item);
+      if (sort === 'func') this.addExport(name, scope + item, type);
+      if (sort !== 'type') continue;
+      if ('shape' in type) {
+        this.declare(type, this.qualify(module, item));
+      } else if (type.kind === 'resource' && !this.isKnown(type)) {
+        this.addResource(name, scope + item, type);
+        this.guestResources.add(originalOf(type));
+        this.addExport(`${name}_drop`, `${scope}[dtor]${item}`, dropType(type));
+      }
     }
+  }
+
+  private addExport(name: string, coreName: string, type: FuncType): void {
+    if (handlesIn(type).some(({ kind, resource }) => kind === 'borrow' && !this.isGuests(resource)))
+      throw unsupported(`a binding that lends a driver's resource to ${quoted(coreName)}`);
+    const { call, caller, postReturn } = exportSymbols(coreName, type);
+    this.addFunction(name, coreName, type);
+    this.exports.push({
+      name,
+      type,
+      symbols: { call: this.symbol(call), caller: this.symbol(caller), postReturn: this.symbol(postReturn) },
+    });
   }
 
   private addFunction(name: string, meaning: string, type: FuncType): void {

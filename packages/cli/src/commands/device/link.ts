@@ -25,7 +25,7 @@ export const linkFlags = {
   },
   stack: { ...text, describe: 'the size of the native stack' },
   grow: { ...text, array: true, describe: 'how much each memory may grow by, as in 64K, or one, as in memory1=64K' },
-  handles: { type: 'number', requiresArg: true, describe: "how many of the host's resources may be open at once" },
+  'host-handles': { type: 'number', requiresArg: true, describe: "how many of the host's resources may be open at once; 31 by default" },
   'random-seed': {
     type: 'number',
     requiresArg: true,
@@ -50,17 +50,18 @@ function budgetOf(given: string): [string, number] {
 }
 
 export function linkOptions(flags: LinkFlags): LinkOptions {
-  const { board, invoke, format, console, handles, ld, library, prefix, grow } = flags;
+  const { board, invoke, format, console, ld, library, prefix, grow } = flags;
   const size = (flag: 'stack' | 'header-bytes'): number | undefined =>
     flags[flag] === undefined ? undefined : sizeOf(flag, flags[flag]);
   return {
-    ...{ invoke, format, console, handles, ld, library, prefix },
+    ...{ invoke, format, console, ld, library, prefix },
     board: board && /\.toml$/i.test(board) ? readFile(board) : board,
     map: flags.map !== undefined,
     headerBytes: size('header-bytes'),
     onTrap: flags['on-trap'],
     stackBytes: size('stack'),
     growth: grow && Object.fromEntries(grow.map(budgetOf)),
+    hostHandles: flags['host-handles'],
     randomSeed: flags['random-seed'],
   };
 }

@@ -16,13 +16,14 @@ const list = (items: readonly (string | undefined)[]): string => items.join(', '
 
 export function cBindings(world: World, banner: string): Record<string, string> {
   const { lifted, lowered } = directions(world);
+  const tagged = [...world.resources].filter(([resource]) => !world.isGuests(resource));
   const glue: Lines = [
     banner,
     `#include "${world.name}.h"`,
     '',
     support(world),
-    ...when(world.resources.size > 0, '// The addresses of these tell the types of handles apart.'),
-    ...[...world.resources.values()].map((name) => `static char type_${name};`),
+    ...when(tagged.length > 0, '// The addresses of these tell the types of handles apart.'),
+    ...tagged.map(([, name]) => `static char type_${name};`),
     '',
     ...lifted.flatMap((type) => liftFunction(world, type)),
     ...lowered.flatMap((type) => lowerFunction(world, type)),
@@ -40,8 +41,7 @@ function header(world: World): Lines {
     ...[`#ifndef ${guard}`, `#define ${guard}`, ''],
     ...['#include <stdbool.h>', '#include <stddef.h>', '#include <stdint.h>', ''],
     ...['#ifdef __cplusplus', 'extern "C" {', '#endif', ''],
-    ...[...world.resources.values()].flatMap((name) => [
-      '// A resource. The driver defines the struct.',
+    ...[...world.resources].flatMap(([resource, name]) => [world.isGuests(resource) ? "// A resource of the guest's. It is no pointer." : '// A resource. The driver defines the struct.',
       `typedef struct ${name} *${name}_t;`,
       '',
     ]),

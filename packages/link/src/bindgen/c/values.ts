@@ -50,6 +50,7 @@ function lifting(world: World, type: ValType): Lines {
       return cast(`(${word} & ${flagsMask(shape.labels.length)})`);
     case 'own':
     case 'borrow': {
+      if (world.isGuests(shape.resource)) return cast(`(uintptr_t)${word}`);
       const claim = world.symbol(shape.kind === 'own' ? 'ingot_handle_take' : 'ingot_handle_borrow');
       return cast(`${claim}(&type_${world.resourceName(shape.resource)}, ${word})`);
     }
@@ -125,6 +126,7 @@ function lowering(world: World, type: ValType): Lines {
       return store(`v & ${flagsMask(shape.labels.length)}`);
     case 'own':
     case 'borrow':
+      if (world.isGuests(shape.resource)) return store('(uintptr_t)v');
       return store(`${world.symbol('ingot_handle_open')}(&type_${world.resourceName(shape.resource)}, (uintptr_t)v)`);
     case 'string':
       return [

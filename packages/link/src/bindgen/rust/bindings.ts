@@ -24,7 +24,7 @@ export function rustBindings(world: World, banner: string): Record<string, strin
     '#![allow(unused, nonstandard_style, unsafe_op_in_unsafe_fn, clippy::all)]',
     '',
     ...[...world.resources.values()].flatMap((name) => [
-      '/// A resource, as any word that the driver chooses for it.',
+      '/// A resource, as the word that its owner chose for it.',
       derive,
       `pub struct ${pascal(name)}(pub usize);`,
       `static mut ${typeTag(name)}: u8 = 0;`,

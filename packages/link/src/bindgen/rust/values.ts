@@ -51,6 +51,7 @@ function lifting(world: World, type: ValType): Lines {
       return [`${typeName(world, type)}(${word} & ${flagsMask(shape.labels.length)})`];
     case 'own':
     case 'borrow': {
+      if (world.isGuests(shape.resource)) return [`${typeName(world, type)}(${word} as usize)`];
       const claim = world.symbol(shape.kind === 'own' ? 'ingot_handle_take' : 'ingot_handle_borrow');
       return [`${typeName(world, type)}(${claim}(&raw const ${typeTag(world.resourceName(shape.resource))}, ${word}))`];
     }
@@ -115,6 +116,7 @@ function lowering(world: World, type: ValType): Lines {
       return store(`v.0 & ${flagsMask(shape.labels.length)}`);
     case 'own':
     case 'borrow':
+      if (world.isGuests(shape.resource)) return store('v.0 as u32');
       return store(
         `${world.symbol('ingot_handle_open')}(&raw const ${typeTag(world.resourceName(shape.resource))}, v.0)`,
       );

@@ -67,6 +67,28 @@ impl exports::test::bindings::values::Guest for Mirror {
     }
 }
 
+struct Tally(core::cell::Cell<u32>);
+
+impl exports::test::bindings::tallies::Guest for Mirror {
+    type Tally = Tally;
+}
+
+impl exports::test::bindings::tallies::GuestTally for Tally {
+    fn new(start: u32) -> Self {
+        Self(start.into())
+    }
+
+    fn add(&self, amount: u32) {
+        self.0.set(self.0.get() + amount)
+    }
+}
+
+impl Drop for Tally {
+    fn drop(&mut self) {
+        log(&format!("total {}", self.0.get()))
+    }
+}
+
 /// The imports as they really are, for calls that the bindings would never make.
 mod raw {
     #[link(wasm_import_module = "$root")]

@@ -110,6 +110,11 @@ fn exercise() -> Result<(), Trap> {
     bindings_values_narrow(bindings_values_narrow(-100)?)?;
     let _ = bindings_values_bare(bindings_values_bare(Err(()))?)?;
 
+    let tally = bindings_tallies_tally_new(40)?;
+    bindings_tallies_tally_add(tally, 1)?;
+    bindings_tallies_tally_add(tally, 1)?;
+    bindings_tallies_tally_drop(tally)?;
+
     for count in mirror_count(one)? {
         unsafe { printf(c"%u\n".as_ptr(), *count) };
     }
