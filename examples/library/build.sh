@@ -8,6 +8,6 @@ bash "$here/../c-driver/build-guest.sh" "$here/meter.wit" "$here/guest.c" "$1"
 
 cd "$1"
 ingot bindgen "$here/meter.wit" --library --prefix app -o host
-ingot build guest.wasm --library --prefix app --cpu cortex-m4 --guest-stack 1K -o app.o
+ingot build guest.wasm --library --prefix app --cpu cortex-m4 -o app.o
 arm-none-eabi-gcc -mcpu=cortex-m4 -mfloat-abi=hard -O2 -Wall -Wextra -Werror --specs=rdimon.specs -T "$here/firmware.ld" \
   -Ihost "$here/main.c" "$here/startup.c" host/meter.c app.o -o fw.elf

@@ -48,7 +48,9 @@ const transcript = [
 
 let fused;
 beforeAll(async () => {
-  fused = (await fuse([{ name: 'mirror', bytes: readFileSync(await mirrorComponent()) }], { memory: 'multi' })).bytes;
+  fused = (
+    await fuse([{ name: 'mirror', bytes: readFileSync(await mirrorComponent()) }], { memory: 'multi', bytePages: true })
+  ).bytes;
 }, 600_000);
 
 describe('values of every kind cross both ways, and bad ones trap,', () => {
@@ -111,7 +113,7 @@ describe('on the 64 KiB of lm3s6965evb', () => {
   }
 
   test("a no_std component with Rust's default stack of 1 MiB runs", async () => {
-    expect(decodeModule(fused).memories.map(({ min }) => min)).toEqual([17]);
+    expect(decodeModule(fused).memories[0]).toMatchObject({ min: 17, pageSize: 65536 });
     const { bytes } = linkWith(object, {
       board,
       drivers: await driversFor(mirrorWit),

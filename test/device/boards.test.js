@@ -28,7 +28,8 @@ const randomWord = `(module ${preview1('random_get', '(param i32 i32) (result i3
   (func (export "draw") (result i32) (drop (call $random_get (i32.const 0) (i32.const 4))) (i32.load (i32.const 0))))`;
 
 const edited = (name, edit) => parseBoard(Buffer.from(edit(Buffer.from(builtInBoardFile(name)).toString())));
-const forAnyBoard = (module) => compile(module, { board: 'lm3s6965evb' });
+/** Code for the Cortex-M3 runs on every board. */
+const sleeper = await compile(sleepAndTrap, { board: 'lm3s6965evb' });
 const counted = ['-icount', 'shift=7,sleep=off'];
 
 /** No debugger and no semihosting. The image is to reset when it traps, which ends QEMU. */
@@ -41,12 +42,12 @@ describe.each(builtInBoardNames())('%s', (board) => {
   const stdout = 'awake\ntrap: unreachable\n';
 
   test('keeps time and prints over semihosting', async () => {
-    const { bytes } = linkWith(await forAnyBoard(sleepAndTrap), { board });
+    const { bytes } = linkWith(sleeper, { board });
     expect(await boot(bytes, { machine: board, args: counted })).toMatchObject({ stdout, status: 134 });
   });
 
   test('does so on its UART with no debugger', async () => {
-    const { bytes } = linkWith(await forAnyBoard(sleepAndTrap), { board, console: 'uart', onTrap: 'reset' });
+    const { bytes } = linkWith(sleeper, { board, console: 'uart', onTrap: 'reset' });
     expect(await bootAlone(bytes, board, counted)).toMatchObject({ stdout, status: 0 });
     expect(await mustRun('arm-none-eabi-objdump', ['-d', fileOf(bytes)])).not.toContain('bkpt');
   });
@@ -113,10 +114,9 @@ describe('random bytes', () => {
   });
 });
 
-test('a clock fails the link on a board that gives no frequency', async () => {
+test('a clock fails the link on a board that gives no frequency', () => {
   const board = { ...builtInBoard('mps2-an386'), clock_hz: undefined };
-  const object = await forAnyBoard(sleepAndTrap);
-  expect(() => linkWith(object, { board })).toThrow(/reads a clock/);
+  expect(() => linkWith(sleeper, { board })).toThrow(/reads a clock/);
 });
 
 describe('after a trap', () => {
@@ -124,7 +124,11 @@ describe('after a trap', () => {
 
   test('the image can halt', async () => {
     const { bytes } = linkWith(await compile(trapping), { console: 'uart', onTrap: 'halt' });
-    expect(await ingot(['run', fileOf(bytes)])).toEqual({ stdout: 'trap: unreachable\n', stderr: '', status: 134 });
+    expect(await ingot(['run', fileOf(bytes)])).toEqual({
+      stdout: 'trap: unreachable\n',
+      stderr: '  in _start\n',
+      status: 134,
+    });
   });
 
   test("the user's hook can be called", async () => {

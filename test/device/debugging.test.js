@@ -53,6 +53,6 @@ test("`ingot run --gdb` waits for gdb, which stops in a guest's function and sho
     ingot(['run', image, '--gdb', '--gdb-port', `${port}`, '--timeout', '200']),
     execute('gdb-multiarch', ['-nx', '-batch', image, ...commands.flatMap((each) => ['-ex', each])]),
   ]);
-  expect(gdb.stdout).toMatch(/#0 .*wasm_divide.*\n#1 .*wasm_middle.*\n#2 .*outer/);
+  expect(gdb.stdout).toMatch(/#0 .*divide.*\n#1 .*middle.*\n#2 .*outer/);
   expect(run).toMatchObject({ stdout: '30\n', status: 0 });
 });

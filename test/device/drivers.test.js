@@ -94,6 +94,7 @@ describe('a library', () => {
     const cwd = folderOf({ 'app.o': bytes });
     expect(report.needs).toEqual([]);
     await mustRun('arm-none-eabi-ld', ['--fatal-warnings', '-e', 'app_init', 'app.o'], { cwd });
+    expect(await mustRun('llvm-dwarfdump-19', ['--name=f', 'a.out'], { cwd })).toContain('DW_TAG_subprogram');
     const globals = (await mustRun('arm-none-eabi-nm', ['-gj', 'app.o'], { cwd })).trim().split('\n');
     expect(globals).toContain('app_export_f');
     expect(globals.filter((name) => !name.startsWith('app_'))).toEqual([]);

@@ -25,7 +25,12 @@ export interface Image {
   readonly linker?: string;
 }
 
-export const isDebugSection = ({ kind, name }: Section): boolean => kind === 'note' && name.startsWith('.debug_');
+/** The debugging sections, in one list for each name. */
+export function debugGroups(sections: readonly Section[]): Section[][] {
+  const debugging = sections.filter(({ kind, name }) => kind === 'note' && name.startsWith('.debug_'));
+  const names = new Set(debugging.map(({ name }) => name));
+  return [...names].map((name) => debugging.filter((section) => section.name === name));
+}
 
 export function linkOwn(parts: Parts): Image {
   const { board, guest, vectors, regions, stack } = parts;
@@ -85,11 +90,11 @@ export function linkOwn(parts: Parts): Image {
   };
 
   const symbols = imageSymbols(objects, addresses, ram);
-  const debugging = objects.flatMap(({ sections }) => sections.filter(isDebugSection));
-  const debugGroups = [...new Set(debugging.map(({ name }) => name))].map((name) => {
-    const members = debugging.filter((section) => section.name === name);
-    return { name, members, size: pack(members, 0) };
-  });
+  const debugging = debugGroups(objects.flatMap(({ sections }) => sections)).map((members) => ({
+    name: members[0].name,
+    members,
+    size: pack(members, 0),
+  }));
   const text = join(inFlash, board.flash.origin, flashBytes);
   const sections: Section[] = [
     { name: '.text', kind: 'code', align: 128, address: board.flash.origin, ...text },
@@ -105,7 +110,7 @@ export function linkOwn(parts: Parts): Image {
       }),
     ),
     ...guest.sections.filter(({ kind }) => kind === 'attributes'),
-    ...debugGroups.map(
+    ...debugging.map(
       ({ name, members, size }): Section => ({ name, kind: 'note', align: 1, ...join(members, 0, size) }),
     ),
     parts.note,

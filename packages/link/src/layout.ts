@@ -48,14 +48,13 @@ export function regionsOf({ object, manifest }: Guest, growth: InstanceOptions['
     const { symbol, kind, size, maxSize, unit } = description;
     const section = object.sections.find(({ name }) => name === `.bss.ingot.${symbol}`);
     const asked: number | undefined = growth[symbol] ?? (kind === 'memory' ? growth.all : undefined);
-    if (asked !== undefined && !(asked >= 0 && asked % unit === 0))
+    const budget = asked === undefined ? asked : Math.min(asked, maxSize - size);
+    if (budget !== undefined && !(budget >= 0 && (budget % unit === 0 || budget === maxSize - size)))
       throw new IngotError(
         'usage',
-        `${symbol} grows by ${formatBytes(unit)} at a time, so not by ${formatBytes(asked)}`,
+        `${symbol} grows by ${formatBytes(unit)} at a time, so not by ${formatBytes(budget)}`,
       );
-    return section
-      ? [{ description, section, budget: asked === undefined ? asked : Math.min(asked, maxSize - size) }]
-      : [];
+    return section ? [{ description, section, budget }] : [];
   });
 }
 

@@ -1,7 +1,7 @@
 /** Several relocatable objects as one, which offers only chosen symbols and keeps only what they reach. */
 import { required } from '@ingot/diagnostics';
-import type { ElfFile, ElfSymbol, Section } from '@ingot/elf';
-import { isDebugSection } from './image.js';
+import type { ElfFile, ElfSymbol, Relocation, Section } from '@ingot/elf';
+import { debugGroups } from './image.js';
 import { SymbolTable } from './symbols.js';
 
 const isMappingSymbol = (name: string): boolean => name.startsWith('$');
@@ -17,10 +17,17 @@ export function mergeObjects(
     name: publish(name),
     ...required(table.global(target), target),
   }));
-  const debugging = objects.flatMap(({ sections }) => sections.filter(isDebugSection));
-  const { sections: reached, missing } = table.reach([...definitions.map(({ section }) => section), ...debugging]);
-  const kept = objects.flatMap(({ sections }) => sections.filter((section) => reached.has(section)));
-  const indices = new Map(kept.map((section, i) => [section, i]));
+  const { sections: reached, missing } = table.reach(definitions.map(({ section }) => section));
+  const all = objects.flatMap(({ sections }) => sections);
+  const groups = [...all.filter((section) => reached.has(section)).map((section) => [section]), ...debugGroups(all)];
+  const places = new Map<Section, { index: number; offset: number }>();
+  for (const [index, members] of groups.entries()) {
+    let offset = 0;
+    for (const section of members) {
+      places.set(section, { index, offset });
+      offset += section.size;
+    }
+  }
 
   // Relocations name their symbols, so even local names must differ from all others.
   const absolutes = objects.flatMap(({ symbols }) => symbols.filter(({ section }) => section === 'absolute'));
@@ -30,30 +37,40 @@ export function mergeObjects(
   const locals = new Map<ElfSymbol, ElfSymbol>();
   for (const { sections, symbols } of objects) {
     for (const symbol of symbols) {
-      const section = typeof symbol.section === 'number' ? indices.get(sections[symbol.section]) : undefined;
-      if (section === undefined) continue;
+      const place = typeof symbol.section === 'number' ? places.get(sections[symbol.section]) : undefined;
+      if (!place) continue;
       let { name } = symbol;
       for (let count = 2; taken.has(name) && !isMappingSymbol(name); count++) name = `${symbol.name}.${count}`;
       taken.add(name);
-      locals.set(symbol, { ...symbol, name, section, binding: 'local' });
+      locals.set(symbol, {
+        ...symbol,
+        name,
+        section: place.index,
+        value: place.offset + symbol.value,
+        binding: 'local',
+      });
     }
   }
-  const relocated = (section: Section): Section => ({
-    ...section,
-    relocations: section.relocations.map((relocation) => {
-      const { symbol } = relocation;
+  const relocationsOf = (section: Section): Relocation[] =>
+    section.relocations.flatMap(({ offset, type, symbol }) => {
       const definition = table.resolve(section, symbol);
-      const local = definition && locals.get(definition.symbol);
-      return { ...relocation, symbol: local?.name ?? (isAbsolute(symbol) ? symbol : publish(symbol)) };
-    }),
+      const name = definition ? locals.get(definition.symbol)?.name : isAbsolute(symbol) ? symbol : publish(symbol);
+      // Only debugging information can refer to something that was dropped.
+      return name === undefined ? [] : [{ offset: offset + (places.get(section)?.offset ?? 0), type, symbol: name }];
+    });
+  const joined = (members: readonly Section[]): Section => ({
+    ...members[0],
+    size: members.reduce((total, { size }) => total + size, 0),
+    bytes: Buffer.concat(members.map(({ bytes }) => bytes)),
+    relocations: members.flatMap(relocationsOf),
   });
   return {
-    sections: [...kept.map(relocated), ...objects[0].sections.filter(({ kind }) => kind === 'attributes')],
+    sections: [...groups.map(joined), ...objects[0].sections.filter(({ kind }) => kind === 'attributes')],
     symbols: [
       ...locals.values(),
       ...absolutes,
       ...definitions.map(
-        ({ name, symbol, section }): ElfSymbol => ({ ...symbol, name, section: indices.get(section) }),
+        ({ name, symbol, section }): ElfSymbol => ({ ...symbol, name, section: places.get(section)?.index }),
       ),
       ...external.map((name): ElfSymbol => ({ name, value: 0, size: 0, type: 'none', binding: 'global' })),
     ],

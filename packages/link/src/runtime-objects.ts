@@ -80,7 +80,8 @@ function specialize(wanted: readonly string[], bindings: Bindings): Module {
 
   wanted.forEach(offer);
   for (const index of reached) {
-    const func = functions[index];
+    // AssemblyScript names a function after the path of its file.
+    const func = { ...functions[index], name: functions[index].name?.replace(/.*\//, '') };
     functions[index] = func.body
       ? { ...func, body: { ...func.body, code: encodeCode(decodeCode(func.body.code).map(bind)) } }
       : bindImport(func, bindingOf(func));

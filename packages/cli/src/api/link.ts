@@ -45,7 +45,12 @@ export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Prom
     checkLinkOptions(given);
     const { runtimeModule, defaultHandles } = await import('@ingot/link');
     const { stackBytes, growth, hostHandles = defaultHandles, randomSeed } = given;
-    const work = await (given.library ? library : image)(inputs, given, { stackBytes, growth, hostHandles, randomSeed });
+    const work = await (given.library ? library : image)(inputs, given, {
+      stackBytes,
+      growth,
+      hostHandles,
+      randomSeed,
+    });
     const { flashBytes, ramBytes, stack } = work.report;
     const outcome = { flashBytes, ramBytes, stack, ...work.outcome };
     return { ...work, outcome, materials: { runtime: runtimeModule() } };

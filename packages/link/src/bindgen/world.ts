@@ -161,9 +161,9 @@ export class World {
       if (sort !== 'type') continue;
       if ('shape' in type) this.declare(type, name);
       else if (type.kind === 'resource' && !this.isKnown(type)) {
- this.addResource(name, `${module}#${item}`, type);
- this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, dropType(type));
-}
+        this.addResource(name, `${module}#${item}`, type);
+        this.addImport(`${name}_drop`, module, `[resource-drop]${item}`, dropType(type));
+      }
     }
   }
 

@@ -25,7 +25,11 @@ export const linkFlags = {
   },
   stack: { ...text, describe: 'the size of the native stack' },
   grow: { ...text, array: true, describe: 'how much each memory may grow by, as in 64K, or one, as in memory1=64K' },
-  'host-handles': { type: 'number', requiresArg: true, describe: "how many of the host's resources may be open at once; 31 by default" },
+  'host-handles': {
+    type: 'number',
+    requiresArg: true,
+    describe: "how many of the host's resources may be open at once; 31 by default",
+  },
   'random-seed': {
     type: 'number',
     requiresArg: true,

@@ -41,7 +41,10 @@ function header(world: World): Lines {
     ...[`#ifndef ${guard}`, `#define ${guard}`, ''],
     ...['#include <stdbool.h>', '#include <stddef.h>', '#include <stdint.h>', ''],
     ...['#ifdef __cplusplus', 'extern "C" {', '#endif', ''],
-    ...[...world.resources].flatMap(([resource, name]) => [world.isGuests(resource) ? "// A resource of the guest's. It is no pointer." : '// A resource. The driver defines the struct.',
+    ...[...world.resources].flatMap(([resource, name]) => [
+      world.isGuests(resource)
+        ? "// A resource of the guest's. It is no pointer."
+        : '// A resource. The driver defines the struct.',
       `typedef struct ${name} *${name}_t;`,
       '',
     ]),
