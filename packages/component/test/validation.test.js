@@ -1,9 +1,11 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from '@bytecodealliance/jco-transpile/wasm-tools';
 import { decodeComponent, validateComponent } from '@ingot/component';
 import { IngotError } from '@ingot/diagnostics';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { execute } from '../../../test/support/process.js';
+import { execute, scratchFolder } from '../../../test/support/process.js';
 import { pythonBin } from '../../../tools/setup.js';
 
 /** The diagnostic, or undefined for a valid component. Any other error is a fault. */
@@ -88,17 +90,21 @@ const pairs = [
   ],
 ];
 
-test.each(pairs)('%s, as wasm-tools agrees', async (_, write, good, bad) => {
-  for (const [choice, code, status] of [
-    [good, undefined, 0],
-    [bad, 'invalid-component', 1],
-  ]) {
-    const input = await parse(`(component ${write(choice)})`);
-    expect(check(input)?.code).toBe(code);
-    expect(await execute(`${pythonBin}/wasm-tools`, ['validate', '--features', 'all'], { input })).toMatchObject({
-      status,
-    });
-  }
+test.each(pairs)('%s', async (_, write, good, bad) => {
+  expect(check(await parse(`(component ${write(good)})`))).toBeUndefined();
+  expect(check(await parse(`(component ${write(bad)})`))?.code).toBe('invalid-component');
+});
+
+test('wasm-tools agrees with each of those', async () => {
+  const script = join(scratchFolder(), 'pairs.wast');
+  const assertions = pairs.map(
+    ([, write, good, bad]) => `(component definition ${write(good)}) (assert_invalid (component ${write(bad)}) "")`,
+  );
+  writeFileSync(script, assertions.join('\n'));
+  expect(await execute(`${pythonBin}/wasm-tools`, ['wast', '--features', 'all', script])).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
 });
 
 test.each([
