@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { fuse } from '@ingot/fuse';
 import { expect, test } from 'vitest';
 import { root } from '../../tools/run.js';
+import { pythonBin } from '../../tools/setup.js';
+import { runOnWasmtime } from '../conformance/engines/wasmtime.js';
 import { sensorPipeline } from '../support/composed.js';
-import { frugalComponent, linkWith, userEnvironment } from '../support/device.js';
+import { folderOf, frugalComponent, linkWith, userEnvironment } from '../support/device.js';
 import { compile } from '../support/firmware.js';
 import { mustRun, scratchFolder } from '../support/process.js';
 import { boot } from '../support/qemu.js';
@@ -32,19 +34,28 @@ test.each([
   600_000,
 );
 
+/** What the example as it stands prints on wasmtime, composed by wasm-tools. */
+async function onWasmtime(paths) {
+  const [sensor, filter, app] = paths.map((path) => readFileSync(path));
+  const cwd = folderOf({ 'sensor.wasm': sensor, 'filter.wasm': filter, 'app.wasm': app });
+  const plug = (socket, part, output) =>
+    mustRun(`${pythonBin}/wasm-tools`, ['compose', socket, '-d', part, '-o', output], { cwd });
+  await plug('app.wasm', 'filter.wasm', 'two.wasm');
+  await plug('two.wasm', 'sensor.wasm', 'three.wasm');
+  const wasm = readFileSync(join(cwd, 'three.wasm'));
+  return (await runOnWasmtime([{ wasm, actions: [{ name: 'wasi:cli/run@0.2.0#run' }] }]))[0].stdout;
+}
+
 test("the three components of examples/sensor-pipeline, built frugally, run in netduinoplus2's 128 KiB", async () => {
-  const fused = async (paths) =>
-    (
-      await fuse(
-        paths.map((name) => ({ name, bytes: readFileSync(name) })),
-        { memory: 'multi', bytePages: true },
-      )
-    ).bytes;
   const stock = await sensorPipeline();
-  const { stdout } = await boot(linkWith(await compile(await fused(stock))).bytes);
   const frugal = [await frugalComponent('driver', 'sensor.c'), stock[1], await frugalComponent('app', 'app.c')];
+  const fused = await fuse(
+    frugal.map((name) => ({ name, bytes: readFileSync(name) })),
+    { memory: 'multi', bytePages: true },
+  );
   const board = 'netduinoplus2';
-  const { bytes } = linkWith(await compile(await fused(frugal), { guestStack: 4096 }), { board });
+  const { bytes } = linkWith(await compile(fused.bytes, { guestStack: 4096 }), { board });
+  const stdout = await onWasmtime(stock);
   expect(stdout).toContain('median');
   expect(await boot(bytes, { machine: board })).toEqual({ stdout, stderr: '', status: 0 });
 }, 600_000);

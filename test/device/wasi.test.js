@@ -22,7 +22,7 @@ describe('a preview 1 module', () => {
     process.exitCode = wasi.start(new WebAssembly.Instance(module, wasi.getImportObject()));`;
 
   test("needs no adapter, and prints on 64 KiB of RAM what it does under Node's WASI", async () => {
-    const path = await compileC([guestSource('fail.c')]);
+    const path = await compileC([guestSource('preview1-command.c')]);
     const expected = await execute(process.execPath, ['--no-warnings', '-e', underNode, path]);
     const board = 'lm3s6965evb';
     const { bytes } = linkWith(await compile(readFileSync(path), { board, guestStack: 8192 }), { board });
