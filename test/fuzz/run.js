@@ -49,6 +49,7 @@ for (let start = first; start < first + count && failed < 3; start += batchSize)
     console.log(`the batch from seed ${start} differs only as a whole: ${together.find(Boolean)}`);
     [passed, failed] = [passed - 1, failed + 1];
   }
+  if (passed % 500 === 0) console.error(`${passed} passed so far`);
 }
 console.log(`${passed} passed, ${failed} failed`);
 process.exitCode = failed > 0 ? 1 : 0;

@@ -1,0 +1,50 @@
+// A report's tables, and the limits that it must keep.
+const geometricMean = (ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+const ratio = (program, goal, route, figure) => program[goal][route][figure] / program[goal].native[figure];
+const meanRatio = (programs, ...which) => geometricMean(Object.values(programs).map((each) => ratio(each, ...which)));
+
+const tables = [
+  ['Instructions, -O2', 'speed', 'instructions'],
+  ['Code bytes, -Os', 'size', 'code'],
+  ['Flash bytes, -Os', 'size', 'flash'],
+  ['RAM bytes without the native stack, -Os', 'size', 'ram'],
+  ['Build seconds with proofs, -O2', 'speed', 'seconds'],
+];
+
+function tableOf(programs, [title, goal, figure]) {
+  const routes = Object.keys(Object.values(programs)[0][goal]).filter((route) => route !== 'native');
+  const rows = [
+    [title, 'native', ...routes],
+    ['---', '--:', ...routes.map(() => '--:')],
+    ...Object.entries(programs).map(([name, program]) => [
+      name,
+      Number(program[goal].native[figure].toFixed(2)),
+      ...routes.map((route) => ratio(program, goal, route, figure).toFixed(2)),
+    ]),
+    ['geometric mean', '', ...routes.map((route) => meanRatio(programs, goal, route, figure).toFixed(2))],
+  ];
+  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+export const tablesOf = ({ programs }) => tables.map((table) => tableOf(programs, table)).join('\n\n');
+
+/** Each as [what, figure, limit]. */
+export function limitsOf({ programs, split, smallestImage, buildTime: time }) {
+  const overPeer = ({ speed }) => speed.ingot.instructions / speed.wasm2c.instructions;
+  return [
+    ['instructions over native, checked', meanRatio(programs, 'speed', 'ingot', 'instructions'), 1.15],
+    ['instructions over native, unchecked', meanRatio(programs, 'speed', 'ingot unchecked', 'instructions'), 1.1],
+    ['instructions over checked wasm2c, at worst', Math.max(...Object.values(programs).map(overPeer)), 1],
+    ['code over native at -Os, checked', meanRatio(programs, 'size', 'ingot', 'code'), 1.55],
+    ['bytes of an image that returns a number', smallestImage, 2048],
+    ['instructions of three components over one module', split.components / split.module, 1.02],
+    ...(time
+      ? [
+          ['transcode and link over wasm2c and gcc, CPU time', time.ingot.cpu / time.peer.cpu, 1 / 3],
+          ['transcode and link over wasm2c and gcc, wall time', time.ingot.wall / time.peer.wall, 1 / 3],
+          ['CPU time of ten times the functions', time.tenfold.cpu / time.ingot.cpu, 12],
+          ['CPU time of one function ten times as long', time.tenfoldFunction.cpu / time.largeFunction.cpu, 12],
+        ]
+      : []),
+  ];
+}
