@@ -2,7 +2,7 @@
  * Chooses how to compute each address in a guest's memory. Accesses at small distances from one pointer share one
  * native address. A lone access in a loop has all that the loop does not change gathered into its base.
  */
-import { type Block, countUses, type Func, type Node } from '@ingot/ir';
+import { type Block, countUses, type Func, type Loop, type Node } from '@ingot/ir';
 import type { Pass } from '@ingot/optimize';
 import { LoopNest } from '../analysis/induction.js';
 import { constantOf } from '../analysis/linear.js';
@@ -23,8 +23,8 @@ interface Family {
 }
 
 const shortAccessesPerAnchor = 4;
+const anchorsKept = 32;
 /** How far a load can reach from its base register. */
-
 const reach = { below: 255, above: 4095 };
 
 export const addresses: Pass<NativeContext> = {
@@ -32,6 +32,8 @@ export const addresses: Pass<NativeContext> = {
   run(func, context) {
     const families = findFamilies(func, context);
     const rewriter = new AddressRewriter(func, context, families);
+    // Constant addresses come last, so that they can use the bases that the others need anyway.
+    families.sort((a, b) => Number(a.index.isConstant) - Number(b.index.isConstant));
     for (const family of families) for (const cluster of clusters(family)) rewriter.rewrite(cluster);
     return rewriter.finish();
   },
@@ -71,6 +73,8 @@ class AddressRewriter {
   /** New nodes, by the node that they go in front of. */
   private readonly inserted = new Map<Node, Node[]>();
   private readonly replaced = new Map<Node, Node>();
+  /** The latest bases of each memory that a loop keeps for its indexed accesses. */
+  private readonly anchors = new Map<string, { loop: Loop<Block>; anchor: number }[]>();
   private readonly b: Builder;
 
   constructor(func: Func, { goal, instance }: NativeContext, families: readonly Family[]) {
@@ -100,8 +104,12 @@ class AddressRewriter {
     const isReady = ({ node }: Access): boolean => node.imm.offset === 0 && this.uses[node.args[0].args[1].id] > 1;
     if (isLone && !index.isConstant && (changes || !loop) && accesses.every(isReady)) return;
 
-    const isNear = least >= -reach.below && most <= reach.above - 8;
-    const anchor = (isLone && changes && this.forSpeed) || !isNear ? least : (this.shortAnchor(index, accesses) ?? 0);
+    const reaches = (from: number): boolean => least - from >= -reach.below && most - from <= reach.above - 8;
+    const known = this.anchors.get(memory) ?? [];
+    const own = (isLone && changes && this.forSpeed) || !reaches(0) ? least : (this.shortAnchor(index, accesses) ?? 0);
+    const inLoop = known.filter((each) => loop && each.loop === loop).map((each) => each.anchor);
+    const anchor = index.isConstant && this.forSpeed && !inLoop.includes(own) ? (inLoop.find(reaches) ?? own) : own;
+    if (changes && !inLoop.includes(anchor)) this.anchors.set(memory, [...known.slice(-anchorsKept), { loop, anchor }]);
     const anchored = func.symbol(memory, anchor);
     const steady =
       changes && this.forSpeed && index.op === 'i32.add' && this.uses[index.id] <= accesses.length

@@ -1,16 +1,14 @@
-import { branches, deadCode, foldWith, numberValues, type Pass } from '@ingot/optimize';
+import { branches, deadCode, numberValues, type Pass } from '@ingot/optimize';
 import { addresses } from './addresses.js';
 import type { NativeContext } from './context.js';
 import { expandChecks } from './expand-checks.js';
+import { fold } from './fold.js';
 import { forwardState } from './forward-state.js';
 import { hoist } from './hoist.js';
 import { mergeChecks } from './merge-checks.js';
 import { narrow } from './narrow.js';
-import { nativeRules } from './rules.js';
 import { versionLoops } from './version-loops.js';
 import { countDown, walkPointers } from './walk-pointers.js';
-
-const fold = foldWith(nativeRules);
 
 /** These run on every function before any is compared with its callers. */
 export const firstPasses: readonly Pass<unknown>[] = [forwardState, fold, branches, numberValues, deadCode];

@@ -1,12 +1,12 @@
 /** The Thumb-2 target, for Armv7-M and Armv8-M Mainline. */
 import { IngotError, internalError, quoted } from '@ingot/diagnostics';
 import { verifyFunction } from '@ingot/ir';
-import { branches, deadCode, foldWith, numberValues, type Pass, runPasses } from '@ingot/optimize';
+import { branches, deadCode, numberValues, type Pass, runPasses } from '@ingot/optimize';
 import { CallGraph } from '../call-graph.js';
 import { allocateRegisters } from '../machine/allocate.js';
 import { manifestVersion } from '../manifest.js';
+import { fold } from '../passes/fold.js';
 import { reuseZero } from '../passes/reuse-zero.js';
-import { nativeRules } from '../passes/rules.js';
 import { schedule } from '../passes/schedule.js';
 import { splitConditions } from '../passes/split-conditions.js';
 import type { NativeFunction, Program, Target, TargetOutput, TargetSettings } from '../program.js';
@@ -26,7 +26,7 @@ import { makeTailCalls } from './tail-calls.js';
 
 /** These run once every value fits a register. */
 const wordPipeline: readonly Pass<TargetSettings>[] = [
-  foldWith(nativeRules),
+  fold,
   numberValues,
   branches,
   deadCode,

@@ -1,0 +1,17 @@
+import { opcodes } from '@ingot/ir';
+import { foldWith, type Pass } from '@ingot/optimize';
+import { nativeRules } from './rules.js';
+
+const folding = foldWith(nativeRules);
+
+/** Folds, and leaves a constant second wherever operands commute: that is where the other passes look for it. */
+export const fold: Pass<unknown> = {
+  name: folding.name,
+  run(func, context) {
+    const changed = folding.run(func, context);
+    for (const block of func.blocks)
+      for (const { op, args } of block.nodes)
+        if (opcodes[op].commutes && args[0].isConstant && !args[1].isConstant) args.reverse();
+    return changed;
+  },
+};
