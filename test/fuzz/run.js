@@ -1,4 +1,5 @@
-// npm run fuzz -- [--count N] [--first SEED]: compares generated modules with V8, and keeps a shrunk copy of each that differs.
+// npm run fuzz -- [--count N] [--first SEED] [--optimize-every BATCHES]
+// Compares generated modules with V8, and keeps a shrunk copy of each that differs.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { compareModules, configurations } from './compare.js';
@@ -6,12 +7,16 @@ import { generateModule, render } from './generate.js';
 import { shrink } from './shrink.js';
 
 const { values: flags } = parseArgs({
-  options: { count: { type: 'string', default: '20000' }, first: { type: 'string', default: '0' } },
+  options: {
+    count: { type: 'string', default: '20000' },
+    first: { type: 'string', default: '0' },
+    'optimize-every': { type: 'string', default: '20' },
+  },
 });
 const [first, count] = [Number(flags.first), Number(flags.count)];
 const batchSize = 25;
 /** Proofs take far longer than all the rest, so only some batches go through the optimizer too. */
-const optimizedEvery = 20;
+const optimizedEvery = Number(flags['optimize-every']);
 
 /** A fault in Ingot counts as a difference in every module that was in the image. */
 const differences = (cases, configuration) =>
