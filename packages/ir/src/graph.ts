@@ -39,26 +39,35 @@ export interface Immediates {
   readonly call: CallShape | undefined;
 }
 
-export const noImmediates: Immediates = {
-  index: 0,
-  index2: 0,
-  offset: 0,
-  align: 0,
-  bits: 0n,
-  bytes: 0,
-  signed: false,
-  region: '',
-  symbol: '',
-  trap: 'unreachable',
-  cases: [],
-  call: undefined,
-};
+const noCases: readonly number[] = [];
+
+/** Spelt out rather than spread, which gives them all one shape and is several times faster. */
+function immediates(given: Partial<Immediates>): Immediates {
+  return {
+    index: given.index ?? 0,
+    index2: given.index2 ?? 0,
+    offset: given.offset ?? 0,
+    align: given.align ?? 0,
+    bits: given.bits ?? 0n,
+    bytes: given.bytes ?? 0,
+    signed: given.signed ?? false,
+    region: given.region ?? '',
+    symbol: given.symbol ?? '',
+    trap: given.trap ?? 'unreachable',
+    cases: given.cases ?? noCases,
+    call: given.call,
+  };
+}
+
+export const noImmediates: Immediates = immediates({});
 
 export class Node {
   readonly id: number;
   readonly op: Opcode;
   readonly type: NodeType;
   readonly imm: Immediates;
+  readonly effects: number;
+  readonly isConstant: boolean;
   args: Node[];
   source: SourceLine | undefined = undefined;
   /** Kept true by `tidy`. */
@@ -74,19 +83,13 @@ export class Node {
     this.type = type;
     this.args = args;
     this.imm = imm;
-  }
-
-  get effects(): number {
-    return this.imm.call?.pure && this.op === 'native_call' ? Effect.none : opcodes[this.op].effects;
+    this.effects = imm.call?.pure && op === 'native_call' ? Effect.none : opcodes[op].effects;
+    this.isConstant = op === 'i32.const' || op === 'i64.const' || op === 'f32.const' || op === 'f64.const';
   }
 
   /** Whether it must run even if nothing uses its value. */
   get isObservable(): boolean {
     return (this.effects & ~Effect.reads) !== 0 || this.imm.region === volatileRegion;
-  }
-
-  get isConstant(): boolean {
-    return this.op === 'i32.const' || this.op === 'i64.const' || this.op === 'f32.const' || this.op === 'f64.const';
   }
 
   /** Whether it belongs to no block. */
@@ -130,7 +133,7 @@ export class Block {
 
   /** Its phis, its other nodes and its exit. */
   get all(): Node[] {
-    return [...this.phis, ...this.nodes, this.exit];
+    return this.phis.concat(this.nodes, [this.exit]);
   }
 
   /** True of a tidy function. */
@@ -162,6 +165,13 @@ export class Func {
     this.params = type.params.map((param, index) => this.node('param', param, [], { index }));
   }
 
+  /** The nodes that match, but for phis and exits, in order. */
+  find(matches: (node: Node) => boolean): Node[] {
+    const found: Node[] = [];
+    for (const { nodes } of this.blocks) for (const node of nodes) if (matches(node)) found.push(node);
+    return found;
+  }
+
   get entry(): Block {
     return this.blocks[0];
   }
@@ -174,7 +184,7 @@ export class Func {
 
   /** Makes a node, which the caller must put in a block. */
   node(op: Opcode, type: NodeType, args: Node[], imm?: Partial<Immediates>): Node {
-    return new Node(this.nodeCount++, op, type, args, imm ? { ...noImmediates, ...imm } : noImmediates);
+    return new Node(this.nodeCount++, op, type, args, imm ? immediates(imm) : noImmediates);
   }
 
   constant(type: NodeType, value: bigint | number): Node {

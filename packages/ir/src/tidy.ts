@@ -10,18 +10,26 @@ export function tidy(func: Func): void {
   while (replaceTrivialPhis(func));
 
   for (const block of func.blocks) {
-    const settle = (node: Node): boolean => {
-      // What takes a node's place was written on its line.
-      if (node.replacement && !node.replacement.isFloating) node.replacement.source ??= node.source;
-      if (node.replacement) return false;
-      node.block = block;
-      node.resolveArgs();
-      return true;
-    };
-    block.phis = block.phis.filter(settle);
-    block.nodes = block.nodes.filter(settle);
-    settle(block.exit);
+    block.phis = settleAll(block.phis, block);
+    block.nodes = settleAll(block.nodes, block);
+    settle(block.exit, block);
   }
+}
+
+function settleAll(nodes: Node[], block: Block): Node[] {
+  let allStay = true;
+  for (const node of nodes) allStay = settle(node, block) && allStay;
+  return allStay ? nodes : nodes.filter(({ replacement }) => !replacement);
+}
+
+/** Says whether the node stays. */
+function settle(node: Node, block: Block): boolean {
+  // What takes a node's place was written on its line.
+  if (node.replacement && !node.replacement.isFloating) node.replacement.source ??= node.source;
+  if (node.replacement) return false;
+  node.block = block;
+  node.resolveArgs();
+  return true;
 }
 
 function dropUnreachablePredecessors(block: Block): void {

@@ -5,9 +5,10 @@ import type { DataObject, NativeFunction, Program } from './program.js';
 
 function symbolsIn(item: NativeFunction | DataObject): string[] {
   if ('func' in item) {
-    return item.func.blocks.flatMap((block) =>
-      block.all.flatMap(({ args }) => args.flatMap(({ op, imm }) => (op === 'symbol' ? [imm.symbol] : []))),
-    );
+    const symbols: string[] = [];
+    for (const block of item.func.blocks)
+      for (const { args } of block.all) for (const { op, imm } of args) if (op === 'symbol') symbols.push(imm.symbol);
+    return symbols;
   }
   return Array.isArray(item.contents)
     ? item.contents.flatMap((word) => (typeof word === 'number' ? [] : [word.symbol]))

@@ -39,7 +39,7 @@ export function rewriteFunction(func: Func, representation: Representation, simp
         parts[node.id] = representation.translate(node, args, builder) ?? [node];
         if (parts[node.id][0] === node) builder.nodes.push(node);
       }
-      node.args = args.flat();
+      node.args = ([] as Node[]).concat(...args);
     }
     block.nodes = builder.nodes;
     block.phis = block.phis.flatMap(partsOf);

@@ -54,9 +54,7 @@ export function optimizeProgram(
     };
 
     const given = new Map(func.params.map((param, i) => [param, entry?.[i] ?? anything]));
-    for (const node of func.blocks.flatMap(({ nodes }) =>
-      nodes.filter((each) => each.op === 'load' && isStateAccess(each)),
-    )) {
+    for (const node of func.find((each) => each.op === 'load' && isStateAccess(each))) {
       const i = stackPointers.findIndex(({ region }) => region === node.imm.region);
       if (i >= 0) given.set(node, stackAt(node, i));
     }
@@ -96,8 +94,7 @@ function settleStores(
   outermost: ReadonlySet<NativeFunction>,
 ): void {
   const isOwn = (node: Node, op: string): boolean => node.op === op && node.imm.region === region;
-  const loadsIn = ({ func }: NativeFunction): Node[] =>
-    func.blocks.flatMap(({ nodes }) => nodes.filter((node) => isOwn(node, 'load')));
+  const loadsIn = ({ func }: NativeFunction): Node[] => func.find((node) => isOwn(node, 'load'));
   const leadsToReader = graph.callersOf((native) => loadsIn(native).length > 0 || graph.callsHost(native));
   for (const native of graph.order) {
     const { func } = native;

@@ -20,7 +20,7 @@ const width = ({ lo, hi }: Range): number => hi - lo;
 
 export function between(lo: number, hi: number, known = 0, low = 0): Range {
   if (!(hi - lo < modulus - 1) || Math.max(-lo, hi) > 2 ** 52)
-    return known === 0 ? anything : { ...anything, known, low: lowBits(low, known) };
+    return known === 0 ? anything : { lo: 0, hi: modulus - 1, known, low: lowBits(low, known) };
   // The known bits may rule out the very ends.
   const [first, last] = [lo + lowBits(low - lo, known), hi - lowBits(hi - low, known)];
   const [from, to] = first <= last ? [first, last] : [lo, hi];

@@ -21,7 +21,7 @@ export interface StackPointer {
 export function findStackPointers(instance: Instance, functions: readonly Func[]): StackPointer[] {
   const users = new Map<string, Set<Func>>();
   for (const func of functions) {
-    for (const { imm } of func.blocks.flatMap(({ nodes }) => nodes.filter(isStateAccess)))
+    for (const { imm } of func.find(isStateAccess))
       users.set(imm.region, (users.get(imm.region) ?? new Set<Func>()).add(func));
   }
   return instance.module.globals.flatMap(({ type, init = [] }, index) => {

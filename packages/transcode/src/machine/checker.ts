@@ -112,12 +112,13 @@ function acrossEdge<Op>(contents: Contents, to: MachineBlock<Op>, from: MachineB
   const phis = new Set(to.phis.map(({ value }) => value));
   const fed = new Map<number, number[]>();
   for (const { value, args } of to.phis) fed.set(args[edge], [...(fed.get(args[edge]) ?? []), value]);
-  return new Map(
-    [...contents].map(([key, values]) => [
-      key,
-      values.flatMap((value) => [...(phis.has(value) ? [] : [value]), ...(fed.get(value) ?? [])]),
-    ]),
-  );
+  const arriving: Contents = new Map();
+  for (const [key, values] of contents) {
+    const held = values.filter((value) => !phis.has(value));
+    for (const value of values) held.push(...(fed.get(value) ?? []));
+    arriving.set(key, held);
+  }
+  return arriving;
 }
 
 /** Says whether anything was lost. */

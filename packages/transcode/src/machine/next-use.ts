@@ -52,6 +52,7 @@ export function findNextUses<Op>(func: MachineFunction<Op>, file: number, loops:
         if (values[value].file === file && !(constraints.fixedUses && values[value].recipe)) distances.set(value, i);
     }
     for (const value of distances.keys()) if (values[value].isTrivial) distances.delete(value);
+    if (distances.size <= recipesTracked) return distances;
     const recipes = [...distances].filter(([value]) => values[value].recipe);
     if (recipes.length > recipesTracked)
       for (const [value] of recipes.sort((a, b) => a[1] - b[1]).slice(recipesTracked)) distances.delete(value);

@@ -41,7 +41,7 @@ export const addresses: Pass<NativeContext> = {
 
 function findFamilies(func: Func, { instance }: NativeContext): Family[] {
   const families = new Map<string, Family>();
-  for (const node of func.blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === 'load' || op === 'store'))) {
+  for (const node of func.find(({ op }) => op === 'load' || op === 'store')) {
     const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [node.args[0], func.constant('i32', 0)];
     if (base?.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
     const added = constantOf(pointer.op === 'i32.add' ? pointer.args[1] : pointer);
@@ -84,9 +84,8 @@ class AddressRewriter {
     this.nest = new LoopNest(func);
     this.uses = countUses(func);
     // For speed, a check against a constant need not compute its pointer.
-    for (const { op, args, imm } of this.forSpeed ? func.blocks.flatMap(({ nodes }) => nodes) : []) {
-      if (op === 'check_bounds' && instance.memories[imm.index].isFixed) this.uses[args[0].id]--;
-    }
+    for (const { args, imm } of this.forSpeed ? func.find(({ op }) => op === 'check_bounds') : [])
+      if (instance.memories[imm.index].isFixed) this.uses[args[0].id]--;
     this.b = new Builder(func, simplifier);
     for (const block of func.blocks) for (const node of block.all) this.positions.set(node, this.positions.size);
   }

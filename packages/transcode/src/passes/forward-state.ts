@@ -44,7 +44,7 @@ export function isStateAccess({ op, args, imm }: Node): boolean {
 
 /** Undefined if it may change any. */
 function regionsChanged(func: Func): Set<string> | undefined {
-  const writers = func.blocks.flatMap(({ nodes }) => nodes.filter(({ effects }) => effects & Effect.writes));
+  const writers = func.find(({ effects }) => (effects & Effect.writes) !== 0);
   if (writers.some(({ op, imm }) => op !== 'store' && !imm.call?.writes)) return undefined;
   return new Set(writers.flatMap(({ op, imm }) => (op === 'store' ? [imm.region] : [...(imm.call?.writes ?? [])])));
 }

@@ -32,7 +32,7 @@ export const mergeChecks: Pass<unknown> = {
   name: 'merge-checks',
   run(func) {
     const checks = new Map<Node, Check>();
-    for (const node of func.blocks.flatMap(({ nodes }) => nodes.filter(({ op }) => op === 'check_bounds'))) {
+    for (const node of func.find(({ op }) => op === 'check_bounds')) {
       const form = linearize(node.args[0]);
       if (Math.abs(form.constant) + node.imm.offset > farthest) continue;
       checks.set(node, {

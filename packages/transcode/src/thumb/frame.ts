@@ -2,7 +2,7 @@
  * A function's stack frame. From the top down: the caller's arguments, the saved core registers, the saved float
  * registers, the spill slots, and the arguments of its own calls. The stack is 8-byte aligned at every call.
  */
-import { registersPerFile } from '../machine/code.js';
+import { registersPerFile, type Transfer } from '../machine/code.js';
 import type { Fpu } from '../options.js';
 import { loadConstant } from './constants.js';
 import { asm, isImmediate } from './instructions.js';
@@ -24,12 +24,7 @@ export class Frame {
 
   constructor(func: Selected, spillBytes: number, fpu: Fpu, reserveLink: boolean) {
     const instructions = func.blocks.flatMap((block) => block.instructions);
-    const written = new Set(
-      instructions.flatMap(({ defRegisters, before, after }) => [
-        ...defRegisters,
-        ...[...before, ...after].flatMap(({ to }) => (to.kind === 'register' ? [to.register] : [])),
-      ]),
-    );
+    const written = registersWritten(func);
     const calls = instructions.some(({ constraints }) => constraints.clobbers);
     const leavesByJump = instructions.some(({ op }) => op.name === 'tail_call');
     const savesAll = instructions.some(({ op }) => op.name === 'guard');
@@ -132,4 +127,17 @@ export class Frame {
 
 function countBits(mask: number): number {
   return mask === 0 ? 0 : 1 + countBits(mask & (mask - 1));
+}
+
+function registersWritten({ blocks }: Selected): Set<number> {
+  const written = new Set<number>();
+  const note = ({ to }: Transfer): void => void (to.kind === 'register' && written.add(to.register));
+  for (const { instructions } of blocks) {
+    for (const { defRegisters, before, after } of instructions) {
+      for (const register of defRegisters) written.add(register);
+      before.forEach(note);
+      after.forEach(note);
+    }
+  }
+  return written;
 }

@@ -128,9 +128,14 @@ export interface Asm extends Modifiers {
   readonly uses: readonly number[];
 }
 
-export function asm(name: Mnemonic, defs: readonly number[], uses: readonly number[], modifiers?: Modifiers): Asm {
-  return { ...modifiers, name, defs, uses };
+/** Every field is present, since code that meets objects of only one shape is much faster. */
+export function asm(name: Mnemonic, defs: readonly number[], uses: readonly number[], modifiers: Modifiers = {}): Asm {
+  const { condition, setsFlags, imm, imm2, shift, mode, double, aligned } = modifiers;
+  return { name, defs, uses, condition, setsFlags, imm, imm2, shift, mode, double, aligned };
 }
+
+export const modified = (given: Asm, changes: Modifiers): Asm =>
+  Object.assign(asm(given.name, given.defs, given.uses, given), changes);
 
 /** The 12-bit field for a data-processing immediate, if the value has one. */
 export function modifiedImmediate(signed: number): number | undefined {
@@ -155,24 +160,21 @@ export function floatImmediate(high: number, low: number | undefined): number | 
   return fits ? ((high >>> 24) & 0x80) | ((high >>> fractionShift) & 0x7f) : undefined;
 }
 
-const shortWithLowRegisters =
-  /^(add|sub|and|bic|orr|eor|adc|sbc|mvn|tst|cmp|mov|lsl|lsr|asr|mul|[su]xt[bh]|ldr.*|str.*|choose|constant)$/;
+/** The operations with 16-bit forms that take only r0 to r7, and the bound on an immediate in such a form. */
+const shortForms = new Map(
+  Object.entries({
+    256: 'add sub cmp mov choose constant',
+    128: 'ldr str',
+    32: 'ldrb ldrh strb strh',
+    0: 'and bic orr eor adc sbc mvn tst lsl lsr asr mul sxtb sxth uxtb uxth ldrsb ldrsh ldrd strd',
+  }).flatMap(([bound, names]) => names.split(' ').map((name) => [name, Number(bound)] as const)),
+);
 
-/** A guess at whether it has a 16-bit form that takes only r0 to r7. */
+/** A guess at whether it is shorter with low registers. */
 export function gainsFromLowRegisters({ name, imm, shift, mode }: Operation): boolean {
-  if (!shortWithLowRegisters.test(name) || (shift && name !== 'mov') || mode === 'post') return false;
-  if (imm === undefined) return name !== 'cmp';
-  return (
-    imm >= 0 &&
-    imm <
-      (/^(add|sub|cmp|mov|choose|constant)/.test(name)
-        ? 256
-        : /^(ldr|str)$/.test(name)
-          ? 128
-          : /^(ldr|str)[bh]$/.test(name)
-            ? 32
-            : 0)
-  );
+  const bound = shortForms.get(name);
+  if (bound === undefined || (shift && name !== 'mov') || mode === 'post') return false;
+  return imm === undefined ? name !== 'cmp' : imm >= 0 && imm < bound;
 }
 
 const comparisons = new Set(['cmp', 'cmn', 'tst', 'teq', 'vmrs']);

@@ -42,7 +42,7 @@ type Content =
   /** A `far` table may use lr. */
   | { readonly kind: 'table'; readonly index: number; readonly targets: readonly Label[]; readonly far: boolean };
 
-export const code = (asm: Asm): Item => ({ kind: 'code', asm });
+export const code = (asm: Asm): Item => ({ kind: 'code', asm, source: undefined, frame: undefined });
 
 /** Whether control never runs on into the next item. */
 export function isBarrier(item: Item): boolean {

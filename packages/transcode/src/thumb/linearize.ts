@@ -56,14 +56,17 @@ class Linearizer {
     const append = (more: readonly Item[]): void => {
       for (const item of more) items.push(item);
     };
-    const transfers = (list: readonly Transfer[]): Item[] => list.flatMap((transfer) => this.transfer(transfer));
+    const appendTransfers = (list: readonly Transfer[]): void => {
+      for (const transfer of list) append(this.transfer(transfer));
+    };
     for (const block of layOutBlocks(this.func.blocks).filter((each) => this.destinations[each.index] === each)) {
-      append([{ kind: 'label', label: this.labels[block.index] }, ...transfers(block.opening)]);
+      items.push({ kind: 'label', label: this.labels[block.index] });
+      appendTransfers(block.opening);
       for (const instruction of block.instructions) {
         const start = items.length;
-        append(transfers(instruction.before));
+        appendTransfers(instruction.before);
         append(this.expand(instruction, block));
-        append(transfers(instruction.after));
+        appendTransfers(instruction.after);
         for (let i = start; i < items.length; i++) items[i].source = instruction.source;
       }
     }
@@ -91,9 +94,8 @@ class Linearizer {
   }
 
   private expand({ op, defRegisters, useRegisters, source }: Instruction<Operation>, block: Block): Item[] {
-    const [defs, uses] = [defRegisters, useRegisters].map((registers) =>
-      registers.map((register) => this.number(register)),
-    );
+    const defs = defRegisters.map((register) => this.number(register));
+    const uses = useRegisters.map((register) => this.number(register));
     const { name, condition, symbol, imm = 0, imm2 = 0, trap = 'unreachable', cases = [] } = op;
     const target = (arm: number): Label => this.labels[this.destinations[block.successors[arm].index].index];
     const moveIf = (value: number, when: Condition | undefined): Item =>
@@ -154,7 +156,7 @@ class Linearizer {
           code,
         );
       default:
-        return [code({ ...op, name: name as Mnemonic, defs, uses })];
+        return [code(asm(name as Mnemonic, defs, uses, op))];
     }
   }
 }

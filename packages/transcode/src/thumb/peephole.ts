@@ -1,7 +1,16 @@
 /** Improvements that need the final registers and order. Flags are never live at a label or across a call. */
 
 import type { Goal } from '@ingot/optimize';
-import { type Asm, asm, type Condition, isImmediate, opposite, readsFlags, writesFlags } from './instructions.js';
+import {
+  type Asm,
+  asm,
+  type Condition,
+  isImmediate,
+  modified,
+  opposite,
+  readsFlags,
+  writesFlags,
+} from './instructions.js';
 import { type Branch, code, flagLiveness, type Item, isBarrier, type Label } from './items.js';
 import { sp } from './registers.js';
 import { shareTails, shortenChains } from './tails.js';
@@ -172,7 +181,7 @@ function foldZeroTests(given: readonly Item[]): Item[] {
     const canTest =
       first.kind === 'branch' && readers.length === 1 && register < 8 && (tests[0] === 'eq' || tests[0] === 'ne');
     if (maker) {
-      items[maker.at] = code({ ...maker.asm, setsFlags: true });
+      items[maker.at] = code(modified(maker.asm, { setsFlags: true }));
       for (const [n, k] of readers.entries()) items[k] = withCondition(given[k], tests[n]);
     } else if (canTest) {
       items[i + 1] = { ...first, tests: register };
@@ -192,7 +201,7 @@ function conditionOf(item: Item): Condition | undefined {
 
 function withCondition(item: Item, condition: Condition | undefined): Item {
   return item.kind === 'code'
-    ? code({ ...item.asm, condition })
+    ? code(modified(item.asm, { condition }))
     : item.kind === 'branch'
       ? { ...item, condition }
       : item;

@@ -13,7 +13,7 @@ export function makeTailCalls(
   checksStack: (symbol: string) => boolean,
 ): void {
   // Each would need an epilogue of its own, unless the function then needs none.
-  const calls = func.blocks.flatMap(({ nodes }) => nodes.filter(({ imm }) => imm.call));
+  const calls = func.find(({ imm }) => imm.call !== undefined);
   if (goal === 'size' && calls.length > 1) return;
   const own = JSON.stringify(passingOf({ signature: func.type, convention }, machine).results);
   for (const block of func.blocks) {

@@ -95,8 +95,10 @@ export class Selection {
     return ops.includes(node.op) && this.useCount(node) === 1 && this.isNear(node);
   }
 
-  emit(op: Operation, defs: readonly number[], uses: readonly number[], constraints?: Constraints): void {
-    this.code.push(new Instruction(op, defs, uses, { ...constraints, takesAny: !gainsFromLowRegisters(op) }));
+  emit(op: Operation, defs: readonly number[], uses: readonly number[], constraints: Constraints = {}): void {
+    const { tied, fixedUses, fixedDefs, clobbers, prefersShared } = constraints;
+    const takesAny = !gainsFromLowRegisters(op);
+    this.code.push(new Instruction(op, defs, uses, { tied, fixedUses, fixedDefs, clobbers, prefersShared, takesAny }));
   }
 
   /** The register for an operand that its instruction overwrites. A constant is made for the purpose, rather than copied. */
@@ -118,9 +120,9 @@ export function fileOf({ type }: Node): number {
   return type === 'f32' || type === 'f64' ? File.float : File.core;
 }
 
-function recipeFor({ op, imm }: Node): Operation | undefined {
+function recipeFor({ op, imm, isConstant }: Node): Operation | undefined {
+  if (!isConstant) return op === 'symbol' ? { name: 'constant', symbol: imm.symbol, imm: imm.offset } : undefined;
   const [low, high] = [Number(BigInt.asIntN(32, imm.bits)), Number(BigInt.asIntN(32, imm.bits >> 32n))];
-  if (op === 'symbol') return { name: 'constant', symbol: imm.symbol, imm: imm.offset };
   if (op === 'i32.const') return { name: 'constant', imm: low };
   if (op === 'f32.const') return { name: 'float_constant', imm: low };
   return op === 'f64.const' ? { name: 'float_constant', imm: low, imm2: high, double: true } : undefined;
