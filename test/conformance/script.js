@@ -13,7 +13,8 @@ export default async function runScript({ path, options }) {
   const digest = createHash('sha256').update(source).digest('hex').slice(0, 12);
   const cases = [];
   const report = ({ line, items }, problem, where) => {
-    const skip = skips.find((entry) => entry.sha256 === digest && entry.lines.includes(line));
+    const applies = ({ onlyOnBoards }) => !onlyOnBoards || options.boards.includes(where);
+    const skip = skips.find((entry) => entry.sha256 === digest && entry.lines.includes(line) && applies(entry));
     const verdict = skip && problem ? 'skipped' : skip || problem ? 'failed' : 'passed';
     cases.push({
       line,
