@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { root, run, succeeds } from './run.js';
 
-/** Each file lists what one area's tests need: `debian` and `python` packages, and `crates` as name@version. */
+/** Each file lists what one area's tests need: `debian` and `python` packages, and `crates` as name@version with any flags. */
 const requirements = readdirSync(`${root}tools/requirements`).map((file) =>
   JSON.parse(readFileSync(`${root}tools/requirements/${file}`, 'utf8')),
 );
@@ -43,8 +43,11 @@ function installCrates() {
   const installed = existsSync(record) ? readFileSync(record, 'utf8') : '';
   // Unoptimized builds are much the quickest to make, and fast enough for tests.
   const env = { ...process.env, RUSTC: '/usr/bin/rustc', CARGO_PROFILE_DEV_DEBUG: 'false' };
-  for (const crate of crates.filter((each) => !installed.includes(`"${each.replace('@', ' ')} `))) {
-    run('/usr/bin/cargo', ['install', '--quiet', '--locked', '--debug', '--root', '.cache/crates', crate], { env });
+  for (const [crate, ...flags] of crates.map((each) => each.split(' '))) {
+    if (installed.includes(`"${crate.replace('@', ' ')} `)) continue;
+    run('/usr/bin/cargo', ['install', '--quiet', '--locked', '--debug', '--root', '.cache/crates', crate, ...flags], {
+      env,
+    });
   }
 }
 
