@@ -21,7 +21,7 @@ def _run(ctx, command):
 
 def _ingot_repository_impl(ctx):
     # Naming a label may restart this function, so all are named first. A new package.json makes the repository again.
-    ctx.path(Label("//:package.json"))
+    ctx.read(Label("//:package.json"))
     gather = ctx.path(Label("//bazel:gather.js"))
     template = ctx.path(Label("//bazel:toolchain.BUILD.tpl"))
     node = ctx.path(ctx.attr.node) if ctx.attr.node else ctx.which("node")
