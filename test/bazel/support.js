@@ -19,7 +19,13 @@ export function edit(path, from, to) {
 export function bazelIn(cwd) {
   const state = scratchFolder();
   const log = join(state, 'actions.json');
-  const startup = [`--output_user_root=${state}`, '--nohome_rc', '--max_idle_secs=300'];
+  // A server this short-lived spends much of its time in the JVM's optimizing compiler, unless told not to.
+  const startup = [
+    `--output_user_root=${state}`,
+    '--nohome_rc',
+    '--max_idle_secs=300',
+    '--host_jvm_args=-XX:TieredStopAtLevel=1',
+  ];
   const run = (...args) => execute('bazel', [...startup, ...args], { cwd, timeout: 900_000 });
   return {
     run,
