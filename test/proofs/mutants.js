@@ -1,4 +1,4 @@
-// node test/proofs/mutants.js COUNT [SEED]
+// node test/proofs/mutants.js C|Rust COUNT [SEED]
 // Changes one instruction of a guest's function at a time. Where V8 can tell the result from the original, the prover
 // must not accept it, even when hints insist that nothing changed.
 import { fileURLToPath } from 'node:url';
@@ -173,10 +173,8 @@ export async function judgeMutants(guest, count, seed) {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const [count, seed = 1] = process.argv.slice(2).map(Number);
-  for (const guest of ['C', 'Rust']) {
-    const { accepted, functions } = await judgeMutants(guest, count / 2, seed);
-    console.log(`${guest}: ${count / 2} mutants of ${functions} functions, ${accepted.length} accepted`, ...accepted);
-    if (accepted.length > 0) process.exitCode = 1;
-  }
+  const [guest, count, seed = 1] = process.argv.slice(2);
+  const { accepted, functions } = await judgeMutants(guest, Number(count), Number(seed));
+  console.log(`${guest}: ${count} mutants of ${functions} functions, ${accepted.length} accepted`, ...accepted);
+  if (accepted.length > 0 || functions === 0) process.exitCode = 1;
 }

@@ -1,7 +1,7 @@
 /** The work on one function: passes, emission, and the proof of each. It is the same in any thread. */
 import { required } from '@ingot/diagnostics';
 import { buildFunction, type Emitted, emitFunction, type Func, verifyFunction } from '@ingot/ir';
-import { type Comparison, type Program, proveEquivalent } from '@ingot/prove';
+import { type Comparison, type KnownArguments, type Program, proveEquivalent } from '@ingot/prove';
 import type { Solver } from '@ingot/smt';
 import { type Body, encodeBody, type Module } from '@ingot/wasm';
 import type { Journal } from './context.js';
@@ -21,6 +21,7 @@ export interface Job {
   readonly index: number;
   /** The function's own body, and those of the callees to inline. */
   readonly bodies: ReadonlyMap<number, Body>;
+  readonly given?: KnownArguments;
 }
 
 export interface Obligation {
@@ -36,7 +37,12 @@ export interface JobResult {
   readonly dumps: readonly string[];
 }
 
-export function proveJob(setting: Setting, { index, bodies }: Job, solver: Solver, passes = pipeline): JobResult {
+export function proveJob(
+  setting: Setting,
+  { index, bodies, given }: Job,
+  solver: Solver,
+  passes = pipeline,
+): JobResult {
   const obligations: Obligation[] = [];
   const judge = (pass: string, comparison: Comparison): Judgement => {
     const verdict = proveEquivalent(comparison, solver);
@@ -47,14 +53,14 @@ export function proveJob(setting: Setting, { index, bodies }: Job, solver: Solve
 
   const { facts, goal } = setting;
   const module = withBodies(setting.module, bodies);
-  const program = { module, facts };
+  const program = { module, facts, given };
   const journal: Journal = { inlined: new Map(), nodes: [] };
   const inline = new Set([...bodies.keys()].filter((other) => other !== index));
   const dumps: string[] = [];
   const { func, changes } = runPasses(
     buildFunction(module, index),
     passes,
-    { module, facts, goal, inline, journal },
+    { ...program, goal, inline, journal },
     { ...setting, onDump: (text) => dumps.push(text) },
     (pass, before, after, edited) => {
       const judgement = judge(pass, {

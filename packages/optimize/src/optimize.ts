@@ -25,8 +25,8 @@ export interface OptimizeResult {
 /** The only custom section that stays true, since it names things by their exports. Only the type is imported, to load less. */
 const keptSection: typeof interfaceSectionName = 'ingot.interface';
 
-/** Each round can uncover work for another: a direct call to inline, or a flag that is no longer read. */
-const mostRounds = 3;
+/** Each round can uncover work for another: a direct call to inline, a constant argument, or a flag that is no longer read. */
+const mostRounds = 5;
 
 /** Rewrites a core module. Every change in the output has been proved; any other was put back. */
 export async function optimize(

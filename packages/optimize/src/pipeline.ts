@@ -8,7 +8,7 @@ import { foldWith } from './passes/fold.js';
 import { hoist } from './passes/hoist.js';
 import { inline } from './passes/inline.js';
 import { deadStores, forwardLoads, shortCopies } from './passes/memory.js';
-import { constantGlobals, directCalls } from './passes/module-facts.js';
+import { constantArguments, constantGlobals, directCalls } from './passes/module-facts.js';
 import { numberValuesNearby } from './passes/number-values.js';
 import { selects } from './passes/selects.js';
 import { generalRules } from './rules/index.js';
@@ -16,6 +16,7 @@ import { generalRules } from './rules/index.js';
 const fold = foldWith(generalRules);
 
 export const pipeline: readonly Pass<PassContext>[] = [
+  constantArguments,
   inline,
   constantGlobals,
   branches,

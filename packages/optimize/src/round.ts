@@ -1,7 +1,7 @@
 /** One round over a module's functions, callees first, so that what is inlined has been optimized already. */
 import type { Observer } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
-import { type Facts, factsOf, isIdleGlobal } from '@ingot/prove';
+import { type Facts, factsOf, isIdleGlobal, knownArguments } from '@ingot/prove';
 import { type Body, functionName, type Module, scanCode } from '@ingot/wasm';
 import { callGraphOf } from './call-graph.js';
 import { InliningPolicy } from './inlining.js';
@@ -23,6 +23,7 @@ export async function runRound(
   { signal, onProgress }: Observer,
 ): Promise<{ results: Map<number, JobResult>; opaque: Map<number, string> }> {
   const facts = factsOf(module);
+  const known = options.disable.includes('arguments') ? undefined : knownArguments(module);
   const graph = callGraphOf(module);
   const policy = new InliningPolicy(module, graph, options.goal);
   const run = runner.prepare({ ...options, module: outline(module), facts }, signal);
@@ -38,8 +39,9 @@ export async function runRound(
     for (const callee of options.disable.includes('inline') ? [] : candidates)
       callees.set(callee, (await pending.get(callee))?.body ?? (module.functions[callee].body as Body));
     const inlined = policy.choose(index, own, callees);
-    const isWorthwhile = isFirst || (!refused.has(index) && (inlined.size > 0 || usesIdleGlobal(own, facts)));
-    const result = isWorthwhile ? await run({ index, bodies: new Map([[index, own], ...inlined]) }) : undefined;
+    const given = known?.get(index);
+    const isWorthwhile = isFirst || (!refused.has(index) && (inlined.size > 0 || given || usesIdleGlobal(own, facts)));
+    const result = isWorthwhile ? await run({ index, bodies: new Map([[index, own], ...inlined]), given }) : undefined;
     signal?.throwIfAborted();
     if (isFirst) onProgress?.({ stage: 'optimize', done: ++done, total: pending.size });
     return result;

@@ -47,6 +47,12 @@ const cases = {
     ),
     counts: { 'i32.mul': 0, 'i32.ne': 0 },
   },
+  'an argument that is always the same becomes a constant, and one that is not does not': {
+    pass: 'arguments',
+    text: `(func $h (param i32 i32) (result i32) (local $i i32) ${loop(`(if ${x} (then unreachable)) (i32.store (local.get $i) ${y})`)} (i32.ctz ${y}))
+      ${main('(i32.add (call $h (i32.const 0) (i32.const 4)) (call $h (i32.const 0) (i32.const 8)))')}`,
+    counts: { unreachable: 0, call: 2, 'i32.ctz': 1 },
+  },
   'a product is shared': {
     pass: 'number-values',
     text: main(`(i32.rotl (i32.mul ${x} ${y}) (i32.mul ${y} ${x}))`),

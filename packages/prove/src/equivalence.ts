@@ -44,17 +44,20 @@ export interface Comparison {
 const efforts = {
   hinted: { budget: 400_000, failures: 2, terms: 200 },
   unhinted: { budget: 1_500_000, failures: 24, terms: 1000 },
+  unhintedAndLarge: { budget: 400_000, failures: 4, terms: 200 },
 } satisfies Record<string, Effort>;
+const largeFunction = 200;
 const mostRounds = 60;
 
-export function proveEquivalent(comparison: Comparison, solver: Solver): Verdict {
+/** Without a solver, only what closes by identity is proved. */
+export function proveEquivalent(comparison: Comparison, solver: Solver | undefined): Verdict {
   const { leader, follower, hints } = comparison;
   if (formatFunctionType(leader.type) !== formatFunctionType(follower.type))
     return { proved: false, reason: 'the types differ', leads: () => [] };
   const unfolded = unfoldCalls(comparison);
   if (hints) return search(comparison, unfolded, guessFromHints(hints, [follower, ...unfolded.values()]), solver);
   const byIdentity = search(comparison, unfolded, guessByType, undefined);
-  if (byIdentity.proved) return byIdentity;
+  if (byIdentity.proved || !solver) return byIdentity;
   const byEquality = search(comparison, unfolded, guessByType, solver);
   const phis = [leader, follower, ...unfolded.values()].flatMap(({ blocks }) => blocks.flatMap((block) => block.phis));
   if (byEquality.proved || phis.every((phi) => guessBySteps(phi).step === 0n)) return byEquality;
@@ -87,7 +90,9 @@ function search(
   const terms = new Terms();
   const paths = new Paths(terms);
   const semantics = new Semantics(terms, program, [leader, follower, ...unfolded.values()]);
-  const oracle = new Oracle(terms, paths, solver, hints ? efforts.hinted : efforts.unhinted);
+  const nodeCount = [leader, ...unfolded.values()].reduce((total, func) => total + func.nodeCount, 0);
+  const effort = efforts[hints ? 'hinted' : nodeCount > largeFunction ? 'unhintedAndLarge' : 'unhinted'];
+  const oracle = new Oracle(terms, paths, solver, effort);
   const leads = (): bigint[][] => oracle.leads(leader.params.map((param) => semantics.floating(param)));
   const invariants = new Invariants(guess);
   for (let round = 0; round < mostRounds; round++) {

@@ -11,6 +11,7 @@ import {
   type Module,
   scanCode,
 } from '@ingot/wasm';
+import type { KnownArguments } from './arguments.js';
 
 export interface Facts {
   /** The bits of each numeric global that always holds its first value. */
@@ -25,6 +26,8 @@ export interface Facts {
 export interface Program {
   readonly module: Module;
   readonly facts: Facts;
+  /** What the functions under comparison are always given. */
+  readonly given?: KnownArguments;
   /** Functions that are assumed equivalent, each mapped to one that stands for its class. */
   readonly equivalents?: ReadonlyMap<number, number>;
 }

@@ -34,3 +34,33 @@ export function guessFromHints(hints: Hints, followers: readonly Func[]): (phi: 
     return { name: `${phi.type} own ${phi.id}`, step: 0n };
   };
 }
+
+/** For two functions with the same control flow: in each block, the nodes before and after all that differs are twins. */
+export function alignedHints(leader: Func, follower: Func): Hints | undefined {
+  const shape = ({ blocks }: Func): string =>
+    blocks.map(({ phis, successors }) => `${phis.length}:${successors.map(({ index }) => index)}`).join(' ');
+  if (shape(leader) !== shape(follower)) return undefined;
+  const twins = new Map<Node, Node>();
+  for (const { index, all: ours } of follower.blocks) {
+    const theirs = leader.blocks[index].all;
+    const pairUp = (at: number): boolean => {
+      const [a, b] = [ours.at(at), theirs.at(at)];
+      const alike =
+        a &&
+        b &&
+        !twins.has(a) &&
+        a.op === b.op &&
+        a.type === b.type &&
+        a.args.every((arg, i) => arg.imm.bits === b.args[i]?.imm.bits);
+      if (alike) twins.set(a, b);
+      return !!alike;
+    };
+    for (let at = 0; pairUp(at); at++);
+    for (let at = -1; pairUp(at); at--);
+  }
+  return {
+    counterpart: (node) => twins.get(node),
+    isUnmoved: () => true,
+    header: ({ index }) => leader.blocks[index].id,
+  };
+}

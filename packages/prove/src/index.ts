@@ -1,3 +1,4 @@
+export { type KnownArguments, knownArguments } from './arguments.js';
 export { type Comparison, proveEquivalent, type Verdict } from './equivalence.js';
 export { type Facts, factsOf, indirectTarget, isIdleGlobal, type Program } from './facts.js';
 export type { Hints } from './hints.js';

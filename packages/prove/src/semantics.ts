@@ -112,9 +112,10 @@ export class Semantics {
 
   floating(node: Node): Term {
     const { terms } = this;
-    return node.op === 'param'
+    const bits = node.op === 'param' ? this.program.given?.get(node.imm.index) : node.imm.bits;
+    return bits === undefined
       ? terms.apply(`param${node.imm.index}`, sortOf(node))
-      : terms.constant(sortOf(node) as number, node.imm.bits);
+      : terms.constant(sortOf(node) as number, bits);
   }
 
   execute(node: Node, args: readonly Term[], state: State): Effects {

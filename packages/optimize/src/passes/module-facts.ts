@@ -21,6 +21,20 @@ export const constantGlobals: Pass<PassContext> = {
   },
 };
 
+/** A parameter that every caller gives one constant becomes that constant. */
+export const constantArguments: Pass<PassContext> = {
+  name: 'arguments',
+  run(func, { given }) {
+    for (const node of given ? func.blocks.flatMap((block) => block.all) : []) {
+      node.args = node.args.map((arg) => {
+        const bits = arg.op === 'param' ? given?.get(arg.imm.index) : undefined;
+        return bits === undefined ? arg : func.constant(arg.type, bits);
+      });
+    }
+    return given !== undefined;
+  },
+};
+
 /** A call through a known slot of a table that nothing writes becomes a direct call. */
 export const directCalls: Pass<PassContext> = {
   name: 'direct-calls',

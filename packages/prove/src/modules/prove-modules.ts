@@ -28,6 +28,9 @@ export interface ModuleVerdict {
   readonly functions: readonly FunctionVerdict[];
 }
 
+/** Z3 is asked no more once this many of its queries have not closed, or this many pairs are left unknown. */
+const patience = { misses: 40, unknown: 16 };
+
 export function proveModules(first: Module, second: Module, solver: Solver): ModuleVerdict {
   return new ModuleProof(first, second, solver).run();
 }
@@ -35,6 +38,7 @@ export function proveModules(first: Module, second: Module, solver: Solver): Mod
 class ModuleProof {
   private readonly correspondence: Correspondence;
   private readonly solver: Solver;
+  private misses = 0;
   private readonly mismatches: string[];
   private readonly inLockstep = new Set<string>();
   private readonly failures = new Map<string, Failure>();
@@ -47,7 +51,14 @@ class ModuleProof {
   constructor(first: Module, second: Module, solver: Solver) {
     const correspondence = new Correspondence(first, second);
     this.correspondence = correspondence;
-    this.solver = solver;
+    this.solver = {
+      values: (script, budget) => solver.values(script, budget),
+      check: (script, budget) => {
+        const answer = this.misses < patience.misses ? solver.check(script, budget) : 'unknown';
+        if (answer !== 'unsat') this.misses++;
+        return answer;
+      },
+    };
     this.mismatches = correspondence.relateInterfaces();
     let isGuessing = false;
     for (const [key, pair] of correspondence.functions) {
@@ -164,7 +175,13 @@ class ModuleProof {
       this.combined = { module, facts: factsOf(module) };
     }
     const program = { ...this.combined, equivalents: this.equivalents() };
-    const verdict = provePair(program, [a, this.correspondence.first.functions.length + b], this.solver);
+    const isPatient =
+      this.misses < patience.misses && this.failures.size - this.counterexamples.size < patience.unknown;
+    const verdict = provePair(
+      program,
+      [a, this.correspondence.first.functions.length + b],
+      isPatient ? this.solver : undefined,
+    );
     if (!verdict.proved) return verdict;
     const assumed = this.assumedBy(program.module, verdict.opened, program.equivalents);
     this.assumptions.set(key, assumed);

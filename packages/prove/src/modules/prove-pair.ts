@@ -4,6 +4,7 @@ import type { Solver } from '@ingot/smt';
 import type { Module } from '@ingot/wasm';
 import { type Comparison, proveEquivalent, type Verdict } from '../equivalence.js';
 import type { Program } from '../facts.js';
+import { alignedHints } from '../hints.js';
 import { namedBy, type Pair } from './correspondence.js';
 
 /** In bytes of code: what may be unfolded into one side of a proof, and how deep. */
@@ -20,7 +21,7 @@ function obstacleIn(module: Module, func: number): string | undefined {
   return module.functions[func].body ? opaqueFeature(module, func) : 'an import';
 }
 
-export function provePair(program: Required<Program>, pair: Pair, solver: Solver): PairVerdict {
+export function provePair(program: Program, pair: Pair, solver: Solver | undefined): PairVerdict {
   const { module, equivalents } = program;
   const obstacle = pair.map((func) => obstacleIn(module, func)).find(Boolean);
   if (obstacle) return failure(`the code differs, and ${obstacle} cannot be compared`);
@@ -41,7 +42,10 @@ export function provePair(program: Required<Program>, pair: Pair, solver: Solver
   };
 
   const [ours, theirs] = pair.map((func) => buildFunction(module, func));
-  const isUnpaired = (callee: number): boolean => !equivalents.has(callee);
+  const hints = alignedHints(theirs, ours);
+  if (hints && proveEquivalent({ program, leader: theirs, follower: ours, hints }, solver).proved)
+    return { proved: true, opened: new Set(pair) };
+  const isUnpaired = (callee: number): boolean => !equivalents?.has(callee);
   const first = attempt(theirs, ours, isUnpaired);
   if (first.proved) return first;
   // Only the follower may have a loop to spare.
