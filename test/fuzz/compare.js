@@ -25,6 +25,9 @@ export const configurations = [
   { board: 'mps2-an386', goal: 'speed', floatAbi: 'softfp' },
   { board: 'mps2-an505', goal: 'size' },
   { board: 'mps2-an500', goal: 'size', floatAbi: 'softfp' },
+  // No pass may count on another having tidied up before it.
+  { board: 'mps2-an386', goal: 'speed', disable: ['fold'] },
+  { board: 'mps2-an386', goal: 'speed', disable: ['branches', 'number-values', 'dead-code'] },
 ];
 
 const toJs = (type, bits) => (type === 'i32' ? Number(bits) : type === 'i64' ? bits : floatFromBits(type, bits));

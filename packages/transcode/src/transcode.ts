@@ -8,6 +8,7 @@ import type { LoweredModule } from './lower/function.js';
 import { lowerGuest } from './lower/guest.js';
 import { lowerSystem } from './lower/system.js';
 import type { Machine, TranscodeOptions } from './options.js';
+import { expandChecks } from './passes/expand-checks.js';
 import { firstPasses, nativePipeline } from './passes/pipeline.js';
 import type { Target, TargetOutput } from './program.js';
 import { thumb } from './thumb/target.js';
@@ -40,6 +41,8 @@ export async function transcode(
   const target = targets[options.target];
   const machine = target.resolveMachine(options);
   checkPassNames(options, passNames);
+  if (options.disable?.includes(expandChecks.name))
+    throw new IngotError('usage', `no code can be made without the pass ${expandChecks.name}`);
   const decoded = decodeModule(input);
   validateModule(decoded);
   const { module } = pruneModule(decoded);

@@ -44,13 +44,20 @@ function findFamilies(func: Func, { instance }: NativeContext): Family[] {
   for (const node of func.find(({ op }) => op === 'load' || op === 'store')) {
     const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [node.args[0], func.constant('i32', 0)];
     if (base?.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
-    const added = constantOf(pointer.op === 'i32.add' ? pointer.args[1] : pointer);
-    const index = added === undefined ? pointer : (pointer.args[0] ?? func.constant('i32', 0));
+    const [index, added] = splitConstant(func, pointer);
     const key = `${base.imm.symbol} ${index.id} ${node.block?.cold}`;
     if (!families.has(key)) families.set(key, { memory: base.imm.symbol, index, accesses: [] });
-    families.get(key)?.accesses.push({ node, offset: (base.imm.offset + (added ?? 0) + node.imm.offset) | 0 });
+    families.get(key)?.accesses.push({ node, offset: (base.imm.offset + added + node.imm.offset) | 0 });
   }
   return [...families.values()];
+}
+
+/** A pointer as an index and a constant. An index that is itself constant is always zero. */
+function splitConstant(func: Func, pointer: Node): [index: Node, added: number] {
+  const second = pointer.op === 'i32.add' ? constantOf(pointer.args[1]) : undefined;
+  const [index, added] = second === undefined ? [pointer, 0] : [pointer.args[0], second];
+  const first = constantOf(index);
+  return first === undefined ? [index, added] : [func.constant('i32', 0), first + added];
 }
 
 function clusters(family: Family): Family[] {
