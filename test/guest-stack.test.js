@@ -1,8 +1,9 @@
 import { readElf } from '@ingot/elf';
-import { readManifest } from '@ingot/transcode';
+import { optimize } from '@ingot/optimize';
+import { readManifest, transcode } from '@ingot/transcode';
 import { describe, expect, test } from 'vitest';
 import { runActions } from './support/actions.js';
-import { compile } from './support/firmware.js';
+import { compile, wat } from './support/firmware.js';
 
 const guest = ({
   pages,
@@ -64,4 +65,17 @@ describe.each([
     );
     expect(outcomes).toEqual(cases.map(([, , expected]) => expected));
   });
+});
+
+test('the stack is still found once the optimizer has respelt the code', async () => {
+  const { bytes } = await optimize(await wat(guest({ pages: 2, top: 0x11000, data: 1024 })), { goal: 'speed' });
+  const [{ size }] = readManifest(readElf(await compile(bytes, { guestStack: 4096 }))).regions;
+  expect(size).toBeLessThanOrEqual(0x2010);
+});
+
+test('a memory in which no stack is found is reported', async () => {
+  const bytes = await wat('(module (memory 2) (func (export "peek") (param i32) (result i32) (i32.load (local.get 0))))');
+  const options = { target: 'thumb', cpu: 'cortex-m4', goal: 'speed', bounds: 'check' };
+  expect((await transcode(bytes, { ...options, guestStack: 4096 })).report.leftWhole).toEqual(['memory0']);
+  expect((await transcode(bytes, options)).report.leftWhole).toEqual([]);
 });

@@ -1,15 +1,24 @@
 #!/usr/bin/env bash
-# build.sh sensor|filter|app OUTPUT.wasm
+# build.sh sensor|filter|app OUTPUT.wasm [--small]
 # Builds one component. It needs wit-bindgen, jco, clang-19 with wasi-libc, and cargo with Rust's library sources.
+# --small replaces libc's heap and the preview 1 adapter with what is in small/, for a part with 128 KiB of RAM.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+adapter=(--wasi-reactor)
+extra=()
+if [[ ${3:-} == --small ]]; then
+  wit-bindgen c "$here/small/console.wit" --out-dir "$work"
+  adapter=()
+  extra=(console.c "$here"/small/*.c)
+fi
 
 # compile_c WORLD SOURCE
 compile_c() {
   wit-bindgen c "$here/wit" --world "$1" --out-dir "$work"
-  (cd "$work" && clang-19 --target=wasm32-wasi -O2 -I. -c "$1.c" && clang-19 --target=wasm32-wasi -O2 -I. -c "$here/$2" -o main.o)
+  cp "$here/$2" "$work/main.c"
+  (cd "$work" && clang-19 --target=wasm32-wasi -O2 -I. -c "$1.c" main.c "${extra[@]}")
   # Linked without -O, or clang would run any wasm-opt that it finds, which drops the names of functions.
   clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 -mexec-model=reactor -o "$work/core.wasm"
 }
@@ -21,7 +30,7 @@ sensor)
   ;;
 app)
   compile_c app app.c
-  jco new --wasi-reactor "$work/core.wasm" -o "$2"
+  jco new "${adapter[@]}" "$work/core.wasm" -o "$2"
   ;;
 filter)
   cp -r "$here/filter" "$work"
@@ -32,7 +41,7 @@ filter)
   jco new "$CARGO_TARGET_DIR/wasm32-unknown-unknown/release/filter.wasm" -o "$2"
   ;;
 *)
-  echo "usage: build.sh sensor|filter|app OUTPUT.wasm" >&2
+  echo "usage: build.sh sensor|filter|app OUTPUT.wasm [--small]" >&2
   exit 2
   ;;
 esac

@@ -1,14 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fuse } from '@ingot/fuse';
 import { expect, test } from 'vitest';
 import { root } from '../../tools/run.js';
 import { pythonBin } from '../../tools/setup.js';
 import { runOnWasmtime } from '../conformance/engines/wasmtime.js';
 import { sensorPipeline } from '../support/composed.js';
-import { folderOf, frugalComponent, linkWith, userEnvironment } from '../support/device.js';
-import { compile } from '../support/firmware.js';
-import { mustRun, scratchFolder } from '../support/process.js';
+import { folderOf, userEnvironment } from '../support/device.js';
+import { ingot, mustRun, scratchFolder } from '../support/process.js';
 import { boot } from '../support/qemu.js';
 
 const fromLibrary = `host: trap: integer divide by zero
@@ -46,16 +44,11 @@ async function onWasmtime(paths) {
   return (await runOnWasmtime([{ wasm, actions: [{ name: 'wasi:cli/run@0.2.0#run' }] }]))[0].stdout;
 }
 
-test("the three components of examples/sensor-pipeline, built frugally, run in netduinoplus2's 128 KiB", async () => {
-  const stock = await sensorPipeline();
-  const frugal = [await frugalComponent('driver', 'sensor.c'), stock[1], await frugalComponent('app', 'app.c')];
-  const fused = await fuse(
-    frugal.map((name) => ({ name, bytes: readFileSync(name) })),
-    { memory: 'multi', bytePages: true },
-  );
-  const board = 'netduinoplus2';
-  const { bytes } = linkWith(await compile(fused.bytes, { guestStack: 4096 }), { board });
-  const stdout = await onWasmtime(stock);
+test("the three components of examples/sensor-pipeline, built small, run in netduinoplus2's 128 KiB", async () => {
+  const stdout = await onWasmtime(await sensorPipeline());
   expect(stdout).toContain('median');
-  expect(await boot(bytes, { machine: board })).toEqual({ stdout, stderr: '', status: 0 });
+  const [image, board] = [join(scratchFolder(), 'fw.elf'), 'netduinoplus2'];
+  const flags = ['--board', board, '--guest-stack', '4K', '--byte-pages', '-o', image];
+  expect(await ingot(['build', ...(await sensorPipeline('--small')), ...flags])).toMatchObject({ status: 0 });
+  expect(await boot(image, { machine: board })).toEqual({ stdout, stderr: '', status: 0 });
 }, 600_000);

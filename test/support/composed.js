@@ -7,8 +7,8 @@ import { jco, mustRun } from './process.js';
 
 const example = join(root, 'examples/sensor-pipeline');
 
-function buildPart(part, source) {
-  const sources = ['build.sh', 'wit', source].map((name) => join(example, name));
+function buildPart(part, source, flags = []) {
+  const sources = ['build.sh', 'wit', 'small', source].map((name) => join(example, name));
   const env = {
     ...process.env,
     PATH: [cratesBin, dirname(jco), process.env.PATH].join(delimiter),
@@ -16,11 +16,15 @@ function buildPart(part, source) {
     RUSTC: '/usr/bin/rustc',
     CARGO_TARGET_DIR: join(root, '.cache/cargo-sensor-pipeline'),
   };
-  return cached(`${part}.wasm`, sources, part, (output) =>
-    mustRun('bash', [sources[0], part, output], { env, timeout: 590_000 }),
+  return cached(`${part}.wasm`, sources, [part, flags], (output) =>
+    mustRun('bash', [sources[0], part, output, ...flags], { env, timeout: 590_000 }),
   );
 }
 
 /** The paths of the sensor driver, the filter and the application, in that order. */
-export const sensorPipeline = () =>
-  Promise.all([buildPart('sensor', 'sensor.c'), buildPart('filter', 'filter'), buildPart('app', 'app.c')]);
+export const sensorPipeline = (...flags) =>
+  Promise.all([
+    buildPart('sensor', 'sensor.c', flags),
+    buildPart('filter', 'filter'),
+    buildPart('app', 'app.c', flags),
+  ]);

@@ -95,20 +95,3 @@ export function witWithWasi(text) {
   }
   return folder;
 }
-
-/** A C component of examples/sensor-pipeline, from its own source, with a small heap and no preview 1 adapter. */
-export function frugalComponent(world, source) {
-  const [wit, main] = ['wit', source].map((name) => join(root, 'examples/sensor-pipeline', name));
-  const frugal = guestSource('frugal');
-  return cached(`frugal-${world}.wasm`, [wit, main, frugal], world, async (output) => {
-    const cwd = scratchFolder();
-    const bindings = (...args) => mustRun(join(cratesBin, 'wit-bindgen'), ['c', ...args], { cwd });
-    await bindings(wit, '--world', world);
-    await bindings(witWithWasi(readFileSync(join(frugal, 'console.wit'))));
-    const own = [main, join(frugal, 'heap.c'), join(frugal, 'stdout.c')];
-    const generated = [world, 'console'].flatMap((name) => [`${name}.c`, `${name}_component_type.o`]);
-    const flags = ['--target=wasm32-wasi', '-mexec-model=reactor', '-Os', '-I.'];
-    await mustRun('clang-19', [...flags, ...own, ...generated, '-o', 'core.wasm'], { cwd });
-    await mustRun(jco, ['new', 'core.wasm', '-o', output], { cwd });
-  });
-}

@@ -2,7 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
 import { checkPassNames } from '@ingot/optimize';
-import { decodeModule, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import { decodeModule, defaultPageSize, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import { region } from './lower/usage.js';
 import { reachablePart } from './call-graph.js';
 import type { LoweredModule } from './lower/function.js';
 import { lowerGuest } from './lower/guest.js';
@@ -25,6 +26,8 @@ export interface TranscodeReport {
   readonly machine: Machine;
   readonly functions: number;
   readonly codeBytes: number;
+  /** The memories of a page or more in which `guestStack` found no stack. */
+  readonly leftWhole: readonly string[];
 }
 
 export interface TranscodeResult {
@@ -49,8 +52,15 @@ export async function transcode(
   refuseOpaqueCode(module);
   await setImmediate();
   observer.signal?.throwIfAborted();
-  const { bytes, codeBytes } = compile(lowerGuest(module, options), options, observer);
-  return { bytes, report: { machine, functions: module.functions.filter(({ body }) => body).length, codeBytes } };
+  const lowered = lowerGuest(module, options);
+  const { bytes, codeBytes } = compile(lowered, options, observer);
+  const leftWhole = lowered.instance.memories.flatMap(({ least }, index) => {
+    const { min, pageSize } = module.memories[index];
+    const isWhole = least === min * pageSize && least >= defaultPageSize;
+    return options.guestStack !== undefined && isWhole ? [region.memory(index)] : [];
+  });
+  const functions = module.functions.filter(({ body }) => body).length;
+  return { bytes, report: { machine, functions, codeBytes, leftWhole } };
 }
 
 /** Compiles Ingot's own code, which may use the intrinsics. */

@@ -3,7 +3,8 @@
  * an access to it traps. So a wrong guess about the layout can only cause a trap, never a wrong result.
  */
 import { IngotError } from '@ingot/diagnostics';
-import { activeSegments, certainOffset, constantValue, decodeCode, type Module, operators } from '@ingot/wasm';
+import { buildFunction, type Node, opcodes } from '@ingot/ir';
+import { activeSegments, certainOffset, constantValue, type Module } from '@ingot/wasm';
 
 export interface Gap {
   readonly start: number;
@@ -18,32 +19,7 @@ const firstStatic = 1024;
 
 /** By memory. A memory whose stack cannot be found has no gap. */
 export function findStackGaps(module: Module, stackBytes: number): (Gap | undefined)[] {
-  const tops = module.memories.map(() => new Set<number>());
-  const statics = module.memories.map((): number[] => []);
-  for (const { body } of module.functions) {
-    const code = body ? decodeCode(body.code) : [];
-    const memory = code.find(({ op }) => operators[op].access)?.index;
-    for (const [i, { op, index, offset }] of code.entries()) {
-      const { access, results } = operators[op];
-      const address = code[i - (results?.length ? 1 : 2)];
-      if (access && address?.op === 'i32.const' && (results?.length || /\.(get|const)$/.test(code[i - 1].op))) {
-        statics[index].push(Number(address.bits) + offset + access.bytes);
-      }
-      const lowers =
-        op === 'global.get' &&
-        code[i + 1].op === 'i32.const' &&
-        code[i + 2].op === (code[i + 1].bits >> 31n ? 'i32.add' : 'i32.sub');
-      if (
-        !lowers ||
-        memory === undefined ||
-        !code.slice(i + 3, i + 5).some((next) => next.op === 'global.set' && next.index === index)
-      )
-        continue;
-      const top = Number(constantValue(module, module.globals[index].init ?? [])?.bits);
-      if (top > 0 && top % stackAlign === 0) tops[memory].add(top);
-    }
-  }
-
+  const { tops, statics } = survey(module);
   return module.memories.map(({ min, pageSize }, index) => {
     const [top = defaultTop(module, index), other] = tops[index];
     if (other !== undefined) {
@@ -65,6 +41,47 @@ export function findStackGaps(module: Module, stackBytes: number): (Gap | undefi
       stackBytes,
     );
   });
+}
+
+/** A value as another plus a constant. */
+function displacement(node: Node): [base: Node, distance: number] {
+  const [left, right] = node.op === 'i32.add' && node.args[0].isConstant ? node.args.toReversed() : node.args;
+  if ((node.op !== 'i32.add' && node.op !== 'i32.sub') || !right.isConstant) return [node, 0];
+  const [base, distance] = displacement(left);
+  return [base, (distance + Number(right.imm.bits) * (node.op === 'i32.add' ? 1 : -1)) | 0];
+}
+
+/**
+ * For each memory, the first values of the globals that serve it as stack pointers, and the ends of its statics. It reads
+ * SSA, since optimized code spells these things in many ways and mixes several components in one function.
+ */
+function survey(module: Module): { tops: Set<number>[]; statics: number[][] } {
+  const statics = module.memories.map((): number[] => []);
+  /** By global, a memory that is accessed below it, and failing that one that is used where it is lowered. */
+  const [framed, nearby] = [new Map<number, number>(), new Map<number, number>()];
+  for (const [index, { body }] of module.functions.entries()) {
+    if (!body) continue;
+    const func = buildFunction(module, index);
+    const accesses = func.find(({ op }) => opcodes[op].access !== undefined);
+    for (const { op, args, imm } of accesses) {
+      const [base, distance] = displacement(args[0]);
+      if (args[0].isConstant) statics[imm.index].push(Number(args[0].imm.bits) + imm.offset + (opcodes[op].access?.bytes ?? 0));
+      if (base.op === 'global.get' && distance < 0) framed.set(base.imm.index, imm.index);
+    }
+    const [memory, other] = new Set(accesses.map(({ imm }) => imm.index));
+    for (const { args, imm } of func.find(({ op }) => op === 'global.set')) {
+      const [base, distance] = displacement(args[0]);
+      const lowers = base.op === 'global.get' && base.imm.index === imm.index && distance < 0 && distance % stackAlign === 0;
+      if (lowers && memory !== undefined && other === undefined) nearby.set(imm.index, memory);
+    }
+  }
+  const tops = module.memories.map(() => new Set<number>());
+  for (const [global, memory] of new Map([...nearby, ...framed])) {
+    const { init = [], mutable } = module.globals[global];
+    const top = Number(constantValue(module, init)?.bits);
+    if (mutable && top > 0 && top % stackAlign === 0) tops[memory].add(top);
+  }
+  return { tops, statics };
 }
 
 /** A guest whose functions all keep their frames to themselves never sets its stack pointer, or has none left to find. */
