@@ -7,7 +7,8 @@ export default defineConfig({
     server: { deps: { external: [/\/packages\/[^/]+\/dist\//] } },
     isolate: false,
     maxWorkers: 2,
-    testTimeout: 300_000,
-    hookTimeout: 300_000,
+    // The first test to need a Rust guest compiles the standard library.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
   },
 });

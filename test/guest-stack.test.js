@@ -74,7 +74,9 @@ test('the stack is still found once the optimizer has respelt the code', async (
 });
 
 test('a memory in which no stack is found is reported', async () => {
-  const bytes = await wat('(module (memory 2) (func (export "peek") (param i32) (result i32) (i32.load (local.get 0))))');
+  const bytes = await wat(
+    '(module (memory 2) (func (export "peek") (param i32) (result i32) (i32.load (local.get 0))))',
+  );
   const options = { target: 'thumb', cpu: 'cortex-m4', goal: 'speed', bounds: 'check' };
   expect((await transcode(bytes, { ...options, guestStack: 4096 })).report.leftWhole).toEqual(['memory0']);
   expect((await transcode(bytes, options)).report.leftWhole).toEqual([]);

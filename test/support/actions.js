@@ -81,7 +81,7 @@ function writeProgram(system, main, { exports }, actions) {
   const numbers = new Map(called.map(({ name }, i) => [name, i]));
   const script = actions.flatMap(({ name, args }) => {
     const { params } = called[numbers.get(name)].signature;
-    return [4 * numbers.get(name), ...args.flatMap((bits, i) => wordsOf(native(params[i]), bits))];
+    return [4 * numbers.get(name), ...args.flatMap((bits, i) => wordsOf(native(params[i]), BigInt(bits)))];
   });
   const callers = () => system.pointer(main, 'storage', `callers_${4 * called.length + 4}`);
 

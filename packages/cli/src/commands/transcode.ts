@@ -48,7 +48,10 @@ export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlag
 }
 
 export function transcodeSummary({ machine, codeBytes, leftWhole }: TranscodeReport): string[] {
-  return [row('compiled', `${formatBytes(codeBytes)} of code for the ${machine.cpu}; the machine code is not proved`), ...leftWhole.map((name) => row('warning', `--guest-stack found no stack in ${name}, and left it whole`))];
+  return [
+    row('compiled', `${formatBytes(codeBytes)} of code for the ${machine.cpu}; the machine code is not proved`),
+    ...leftWhole.map((name) => row('warning', `--guest-stack found no stack in ${name}, and left it whole`)),
+  ];
 }
 
 export const transcodeCommand = command({

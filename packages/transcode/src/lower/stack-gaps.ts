@@ -44,10 +44,10 @@ export function findStackGaps(module: Module, stackBytes: number): (Gap | undefi
 }
 
 /** A value as another plus a constant. */
-function displacement(node: Node): [base: Node, distance: number] {
+function displacement(node: Node, steps = 16): [base: Node, distance: number] {
   const [left, right] = node.op === 'i32.add' && node.args[0].isConstant ? node.args.toReversed() : node.args;
-  if ((node.op !== 'i32.add' && node.op !== 'i32.sub') || !right.isConstant) return [node, 0];
-  const [base, distance] = displacement(left);
+  if ((node.op !== 'i32.add' && node.op !== 'i32.sub') || !right.isConstant || steps === 0) return [node, 0];
+  const [base, distance] = displacement(left, steps - 1);
   return [base, (distance + Number(right.imm.bits) * (node.op === 'i32.add' ? 1 : -1)) | 0];
 }
 
@@ -65,13 +65,15 @@ function survey(module: Module): { tops: Set<number>[]; statics: number[][] } {
     const accesses = func.find(({ op }) => opcodes[op].access !== undefined);
     for (const { op, args, imm } of accesses) {
       const [base, distance] = displacement(args[0]);
-      if (args[0].isConstant) statics[imm.index].push(Number(args[0].imm.bits) + imm.offset + (opcodes[op].access?.bytes ?? 0));
+      if (args[0].isConstant)
+        statics[imm.index].push(Number(args[0].imm.bits) + imm.offset + (opcodes[op].access?.bytes ?? 0));
       if (base.op === 'global.get' && distance < 0) framed.set(base.imm.index, imm.index);
     }
     const [memory, other] = new Set(accesses.map(({ imm }) => imm.index));
     for (const { args, imm } of func.find(({ op }) => op === 'global.set')) {
       const [base, distance] = displacement(args[0]);
-      const lowers = base.op === 'global.get' && base.imm.index === imm.index && distance < 0 && distance % stackAlign === 0;
+      const lowers =
+        base.op === 'global.get' && base.imm.index === imm.index && distance < 0 && distance % stackAlign === 0;
       if (lowers && memory !== undefined && other === undefined) nearby.set(imm.index, memory);
     }
   }
