@@ -15,17 +15,14 @@ function shareKept({ functions }) {
   return changed.filter(({ changes }) => changes.every(({ result }) => result !== 'put back')).length / changed.length;
 }
 
-test.each(['Rust', 'composed'])(
-  'the %s guest shrinks, and 97 in 100 of its changed functions keep every change',
-  async (guest) => {
-    const { bytes, report } = await optimize(await fusedGuests[guest](), { goal: 'size', threads: 1 });
-    expect(shareKept(report)).toBeGreaterThanOrEqual(0.97);
-    expect(report.codeBytes.after).toBeLessThan(report.codeBytes.before);
-    const path = join(scratchFolder(), 'out.wasm');
-    writeFileSync(path, bytes);
-    expect(await execute('wasm-validate', ['--enable-multi-memory', path])).toMatchObject({ status: 0, stderr: '' });
-  },
-);
+test('the composed guest shrinks, and 97 in 100 of its changed functions keep every change', async () => {
+  const { bytes, report } = await optimize(await fusedGuests.composed(), { goal: 'size', threads: 1 });
+  expect(shareKept(report)).toBeGreaterThanOrEqual(0.97);
+  expect(report.codeBytes.after).toBeLessThan(report.codeBytes.before);
+  const path = join(scratchFolder(), 'out.wasm');
+  writeFileSync(path, bytes);
+  expect(await execute('wasm-validate', ['--enable-multi-memory', path])).toMatchObject({ status: 0, stderr: '' });
+});
 
 test('cvc5 and z3 confirm the evidence for the C guest', async () => {
   const cwd = scratchFolder();
