@@ -60,7 +60,7 @@ ingot_fuse = _stage_rule(_fuse_impl, "Turns components into one core module.", {
 
 def _optimize_impl(ctx):
     folders = {"evidence": ctx.actions.declare_directory(ctx.label.name + ".evidence")} if ctx.attr.evidence else {}
-    flags = [_GOALS[ctx.attr.goal]] + flags_of(folders)
+    flags = [_GOALS[ctx.attr.goal], "--no-cache"] + flags_of(folders)
     return _run_stage(ctx, "optimize", gather_inputs([ctx.attr.src], _WASM), "wasm", flags, extra_outputs = folders)
 
 ingot_optimize = _stage_rule(_optimize_impl, "Rewrites a core module, proving every change.", _MODULE, {
