@@ -7,26 +7,36 @@ const tables = [
   ['Instructions, -O2', 'speed', 'instructions'],
   ['Code bytes, -Os', 'size', 'code'],
   ['Flash bytes, -Os', 'size', 'flash'],
-  ['RAM bytes without the native stack, -Os', 'size', 'ram'],
   ['Build seconds with proofs, -O2', 'speed', 'seconds'],
 ];
 
+const markdown = ([head, ...rows]) =>
+  [head, head.map((_, i) => (i > 0 ? '--:' : '---')), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
 function tableOf(programs, [title, goal, figure]) {
   const routes = Object.keys(Object.values(programs)[0][goal]).filter((route) => route !== 'native');
-  const rows = [
+  return markdown([
     [title, 'native', ...routes],
-    ['---', '--:', ...routes.map(() => '--:')],
     ...Object.entries(programs).map(([name, program]) => [
       name,
       Number(program[goal].native[figure].toFixed(2)),
       ...routes.map((route) => ratio(program, goal, route, figure).toFixed(2)),
     ]),
     ['geometric mean', '', ...routes.map((route) => meanRatio(programs, goal, route, figure).toFixed(2))],
-  ];
-  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  ]);
 }
 
-export const tablesOf = ({ programs }) => tables.map((table) => tableOf(programs, table)).join('\n\n');
+/** In bytes, since a native program may need none. */
+function ramTable(programs) {
+  const routes = ['native', 'wasm2c', 'ingot'];
+  return markdown([
+    ['RAM bytes, -Os', ...routes],
+    ...Object.entries(programs).map(([name, { size }]) => [name, ...routes.map((route) => size[route].ram)]),
+  ]);
+}
+
+export const tablesOf = ({ programs }) =>
+  [...tables.map((table) => tableOf(programs, table)), ramTable(programs)].join('\n\n');
 
 /** Each as [what, figure, limit]. */
 export function limitsOf({ programs, split, smallestImage, buildTime: time }) {

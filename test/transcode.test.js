@@ -107,6 +107,23 @@ test.each(['i32', 'i64'])('%s shift counts are taken modulo the width', (type) =
   );
 });
 
+test.each(['i32', 'i64'])('a wide value or zero is chosen by every comparison of %s', (type) => {
+  const operands = [
+    ['(local.get 0)', '(local.get 1)'],
+    ['(local.get 0)', `(${type}.const 32)`],
+    ['(local.get 1)', `(${type}.const -1)`],
+  ];
+  const tests = ['eq', 'ne', 'lt_u', 'le_u', 'gt_u', 'ge_u', 'lt_s', 'ge_s'].flatMap((op) =>
+    operands.map(([a, b]) => `(${type}.${op} ${a} ${b})`),
+  );
+  const arms = ['(local.get 2) (i64.const 0)', '(i64.const 0) (local.get 2)'];
+  const results = tests.flatMap((condition) => arms.map((both) => `(select ${both} ${condition})`));
+  return expectAsV8(
+    f(`(param ${type} ${type} i64) (result ${'i64 '.repeat(results.length)})`, results.join('')),
+    pairs([0, 1, -1, 32, 33, -0x80000000, ...(type === 'i64' ? [2 ** 32] : [])]).map((pair) => [...pair, 2 ** 40 + 5]),
+  );
+});
+
 describe('locals are values', () => {
   test('one on the stack survives being overwritten, a call and a back edge', () => {
     const body = `(local.get 0) (local.set 0 (i32.const 3))

@@ -61,6 +61,16 @@ export function legalizeInteger({ op }: Node, [x, y]: readonly Pair[], b: Builde
   }
 }
 
+/** A choice with zero is a mask, which is made once for both words. */
+export function choosePair(b: Builder, then: Pair, otherwise: Pair, condition: Node): Node[] {
+  if (condition.op === 'i32.eqz') return choosePair(b, otherwise, then, condition.args[0]);
+  const [kept, other] = otherwise.every(isZero) ? [then, otherwise] : [otherwise, then];
+  if (kept.some(isZero) || !other.every(isZero))
+    return then.map((word, i) => b.op('select', word, otherwise[i], condition));
+  const mask = b.op('select', -1, 0, condition);
+  return kept.map((word) => b.op('i32.and', word, kept === then ? mask : b.op('i32.xor', mask, -1)));
+}
+
 export function signExtended(b: Builder, word: Node): Node[] {
   return [word, b.op('i32.shr_s', word, 31)];
 }

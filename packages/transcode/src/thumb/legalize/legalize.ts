@@ -7,7 +7,7 @@ import { simplifier } from '../../passes/rules.js';
 import { rewriteFunction } from '../../rewrite.js';
 import { type Carrier, isHardware, passingOf } from '../abi.js';
 import { involvesFloats, legalizeFloat } from './floats.js';
-import { legalizeInteger, signExtended } from './integers.js';
+import { choosePair, legalizeInteger, signExtended } from './integers.js';
 import { convertParts, toWords } from './words.js';
 
 /** Afterwards, the operands of a call or return, and the parameters, are the carriers of their convention in order. */
@@ -42,6 +42,7 @@ export function legalize(func: Func, convention: CallShape['convention'], machin
         carriers.length > 1 ? b.emit('project', carrier.type, [call], { index }) : call,
       );
     }
+    if (op === 'select' && type === 'i64') return choosePair(b, args[0], args[1], args[2][0]);
     if (op === 'select') return args[0].map((part, i) => b.op(op, part, args[1][i], args[2][0]));
     if (op === 'load') return load(node, args[0][0], b, machine);
     if (op === 'store') return store(node, args, b);

@@ -182,11 +182,11 @@ export function selectChoice(s: Selection, node: Node): void {
   const [first, second, chooser] = node.args;
   const result = [s.register(node)];
   if (isMovable(constantOf(first)) && isMovable(constantOf(second))) {
-    s.emit(
-      { name: 'choose', condition: testNonZero(s, chooser), imm: constantOf(first), imm2: constantOf(second) },
-      result,
-      [],
-    );
+    const [condition, imm, imm2] = [testNonZero(s, chooser), constantOf(first), constantOf(second)];
+    // Anything less itself and the borrow is a mask of the borrow.
+    const [anything] = s.code[s.code.length - 1].uses;
+    if (condition === 'lo' && imm === -1 && imm2 === 0) s.emit({ name: 'sbc' }, result, [anything, anything]);
+    else s.emit({ name: 'choose', condition, imm, imm2 }, result, []);
     return;
   }
   const isOneInstruction = (arm: Node): boolean =>
