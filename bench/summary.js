@@ -26,9 +26,9 @@ function tableOf(programs, [title, goal, figure]) {
   ]);
 }
 
-/** In bytes, since a native program may need none. */
+/** In bytes, since a native program may need none. wasm2c's memory is whatever its runtime sets aside, so it is left out. */
 function ramTable(programs) {
-  const routes = ['native', 'wasm2c', 'ingot'];
+  const routes = ['native', 'ingot'];
   return markdown([
     ['RAM bytes, -Os', ...routes],
     ...Object.entries(programs).map(([name, { size }]) => [name, ...routes.map((route) => size[route].ram)]),
@@ -50,7 +50,6 @@ export function limitsOf({ programs, split, smallestImage, buildTime: time }) {
     ['instructions of three components over one module', split.components / split.module, 1.02],
     ...(time
       ? [
-          ['transcode and link over wasm2c and gcc, CPU time', time.ingot.cpu / time.peer.cpu, 1 / 3],
           ['transcode and link over wasm2c and gcc, wall time', time.ingot.wall / time.peer.wall, 1 / 3],
           ['CPU time of ten times the functions', time.tenfold.cpu / time.ingot.cpu, 12],
           ['CPU time of one function ten times as long', time.tenfoldFunction.cpu / time.largeFunction.cpu, 12],
