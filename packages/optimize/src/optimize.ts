@@ -39,7 +39,13 @@ export async function optimize(
   const cache = options.cache && !options.evidence ? ProofCache.open(options.cache) : undefined;
   const run = (): Promise<OptimizeResult> => optimizeAfresh(input, options, cache, observer);
   if (!cache || dumpAfter.length > 0) return run();
-  const { bytes, report } = await cache.remember(digestOf([input, goal, disable]), run);
+  let wasCached = true;
+  const { bytes, report } = await cache.remember(digestOf([input, goal, disable]), () => {
+    wasCached = false;
+    return run();
+  });
+  if (wasCached) observer.onProgress?.({ stage: 'optimize', done: 1, total: 1 });
+  observer.signal?.throwIfAborted();
   return { bytes: new Uint8Array(bytes), report };
 }
 
