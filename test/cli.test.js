@@ -94,6 +94,7 @@ describe('bad input gets status 2, its cause, and no output', () => {
       () => '(component (core module $m) (core instance $i (instantiate $m)) (func (canon lift (core func $i "f"))))',
       /invalid-component/,
     ],
+    ['in a legacy code page', () => Buffer.from('(module) ;; 20 °C', 'latin1'), /malformed-input.*save it as UTF-8/s],
     ['not WAT', () => '(module (func (i32.frob)))', /malformed-input.*unknown operator/],
     ['SIMD', () => '(module (func (export "_start") (drop (i32x4.splat (i32.const 0)))))', /unsupported-feature.*SIMD/],
     ['threads', () => '(module (memory 1 1 shared))', /unsupported-feature.*threads/],

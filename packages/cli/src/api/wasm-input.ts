@@ -15,6 +15,7 @@ export async function toBinary(bytes: Uint8Array): Promise<Uint8Array> {
     throw new IngotError(
       'malformed-input',
       bytes.length < 8 ? 'the file is empty or truncated' : 'this is neither a WebAssembly binary nor WAT text',
+      { help: text === undefined && bytes.length >= 8 ? 'if it is text, save it as UTF-8' : undefined },
     );
   }
   const { parse } = await import('@bytecodealliance/jco-transpile/wasm-tools');
