@@ -1,17 +1,9 @@
 /** The key that signs when no other is named. It is made once, in the user's configuration folder. */
 import { createPublicKey } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
 import { generateKeys, readPublicKey, type Signer } from '@ingot/attest';
 import { IngotError } from '@ingot/diagnostics';
-
-export function developmentKeyPaths(): { folder: string; privateKey: string; publicKey: string } {
-  const base =
-    process.env.XDG_CONFIG_HOME || (process.platform === 'win32' && process.env.APPDATA) || join(homedir(), '.config');
-  const folder = join(base, 'ingot');
-  return { folder, privateKey: join(folder, 'development.key'), publicKey: join(folder, 'development.pub') };
-}
+import { developmentKeyPaths } from './user-folders.js';
 
 /** Goes by the key itself, so that naming its file with --key does not pass it off as another. */
 export function isDevelopmentKey(signer: Signer | undefined): boolean {

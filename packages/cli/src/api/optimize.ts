@@ -3,7 +3,7 @@ import { isAbsolute, join } from 'node:path';
 import { IngotError } from '@ingot/diagnostics';
 import type { OptimizeReport, Resources } from '@ingot/optimize';
 import { type Artifact, type CommonOptions, concerning, runStage, type StageResult } from './artifact.js';
-import { developmentKeyPaths } from './development-key.js';
+import { developmentKeyPaths } from './user-folders.js';
 import { toCoreModule } from './wasm-input.js';
 
 const mostThreads = 256;

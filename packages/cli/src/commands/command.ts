@@ -1,8 +1,8 @@
-import type { Logger } from 'pino';
 import type { ArgumentsCamelCase, Argv } from 'yargs';
+import type { Log } from '../log.js';
 
 export interface Session {
-  readonly log: Logger;
+  readonly log: Log;
   /** Writes a command's result to standard output: as JSON with --json, else as the lines. */
   result(json: unknown, lines: readonly string[]): void;
 }
@@ -14,7 +14,7 @@ export interface Command {
 interface Definition<Flags> {
   readonly usage: string;
   readonly summary: string;
-  flags(parser: Argv): Argv<Flags>;
+  flags(parser: Argv): Argv<Flags> | Promise<Argv<Flags>>;
   /** If it gives a number, that is the exit status. */
   run(flags: ArgumentsCamelCase<Flags>, session: Session): Promise<unknown>;
 }

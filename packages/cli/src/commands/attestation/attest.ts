@@ -1,4 +1,3 @@
-import { steps } from '@ingot/attest';
 import { artifactFiles, chainPath, readArtifact, refuseOverwriting, writeFiles } from '../../files.js';
 import { command } from '../command.js';
 import { row } from '../stage-io.js';
@@ -7,12 +6,14 @@ import { describeSigner, signerFiles, signerFlags, signingOptions, textFlag } fr
 export const attestCommand = command({
   usage: 'attest <file>',
   summary: "Sign the statements in a file's chain",
-  flags: (parser) =>
-    parser.positional('file', { type: 'string', demandOption: true }).options({
+  async flags(parser) {
+    const { steps } = await import('@ingot/attest');
+    return parser.positional('file', { type: 'string', demandOption: true }).options({
       output: { ...textFlag('copy the file here with its signed chain, and leave the original'), alias: 'o' },
       stage: { choices: steps, array: true, requiresArg: true, describe: 'sign only the statements of this stage' },
       ...signerFlags,
-    }),
+    });
+  },
   async run(flags, session) {
     const { attest } = await import('../../api/attest.js');
     const { file, output } = flags;

@@ -1,6 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { algorithms, generateKeys } from '@ingot/attest';
 import { IngotError } from '@ingot/diagnostics';
 import { command } from '../command.js';
 import { row } from '../stage-io.js';
@@ -9,8 +8,9 @@ import { readPassphrase, textFlag } from './signer-flags.js';
 export const keygenCommand = command({
   usage: 'keygen',
   summary: 'Make a key pair to sign with',
-  flags: (parser) =>
-    parser.options({
+  async flags(parser) {
+    const { algorithms } = await import('@ingot/attest');
+    return parser.options({
       output: {
         alias: ['o', 'key'],
         type: 'string',
@@ -20,7 +20,8 @@ export const keygenCommand = command({
       },
       algorithm: { choices: algorithms, default: 'ed25519' as const, describe: 'the kind of key' },
       'passphrase-file': textFlag('encrypt the private key with the first line of this file'),
-    }),
+    });
+  },
   async run({ output, algorithm, passphraseFile }, session) {
     const passphrase = passphraseFile === undefined ? undefined : readPassphrase(passphraseFile);
     if (passphrase === '') throw new IngotError('bad-key', `the first line of ${passphraseFile} is empty`);
@@ -30,6 +31,7 @@ export const keygenCommand = command({
       throw new IngotError('unwritable-file', `${existing} exists, and a key is never overwritten`, {
         help: 'name another file with -o',
       });
+    const { generateKeys } = await import('@ingot/attest');
     const keys = generateKeys(algorithm, passphrase);
     try {
       mkdirSync(dirname(output), { recursive: true });

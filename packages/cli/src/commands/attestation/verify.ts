@@ -1,4 +1,3 @@
-import { VerificationError } from '@ingot/attest';
 import { formatDiagnostic, IngotError } from '@ingot/diagnostics';
 import { readArtifact, readFile, readText } from '../../files.js';
 import { command } from '../command.js';
@@ -26,6 +25,7 @@ export const verifyCommand = command({
     if (inputs.length > 0 && !rebuild)
       throw new IngotError('usage', 'verify takes one file, and more only as the inputs of --rebuild');
     const { verify } = await import('../../api/verify.js');
+    const { VerificationError } = await import('@ingot/attest');
     try {
       const result = await verify(readArtifact(file), {
         ...trustOptions(flags, flags.key),

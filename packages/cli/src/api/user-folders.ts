@@ -1,0 +1,10 @@
+/** Where Ingot keeps what belongs to the user rather than to a project. */
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+export function developmentKeyPaths(): { folder: string; privateKey: string; publicKey: string } {
+  const base =
+    process.env.XDG_CONFIG_HOME || (process.platform === 'win32' && process.env.APPDATA) || join(homedir(), '.config');
+  const folder = join(base, 'ingot');
+  return { folder, privateKey: join(folder, 'development.key'), publicKey: join(folder, 'development.pub') };
+}
