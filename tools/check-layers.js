@@ -13,6 +13,7 @@ const rows = [
   ['transcode'],
   ['runtime'],
   ['link'],
+  ['inspect'],
   ['cli'],
 ];
 

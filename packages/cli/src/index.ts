@@ -3,6 +3,7 @@ export { IngotError, type ProgressEvent } from '@ingot/diagnostics';
 export type { Artifact, CommonOptions, StageResult } from './api/artifact.js';
 export { type BuildOptions, type BuildResult, build } from './api/build.js';
 export { type FuseOptions, fuse } from './api/fuse.js';
+export { type Inspection, type InspectOptions, inspect } from './api/inspect.js';
 export { type LinkOptions, link } from './api/link.js';
 export { type OptimizeOptions, optimize } from './api/optimize.js';
 export { type ProveOptions, prove } from './api/prove.js';

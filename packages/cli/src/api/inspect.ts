@@ -1,0 +1,109 @@
+import { sha256 } from '@ingot/attest';
+import { decodeText, IngotError, quoted } from '@ingot/diagnostics';
+import { isArchive, isElf } from '@ingot/elf';
+import type {
+  ChainClaims,
+  ComponentContents,
+  Fit,
+  FitOptions,
+  ModuleContents,
+  NativeContents,
+  Selection,
+} from '@ingot/inspect';
+import { binaryKind } from '@ingot/wasm';
+import { type Artifact, concerning } from './artifact.js';
+import { resolveBoard } from './link.js';
+import { toBinary } from './wasm-input.js';
+
+export interface InspectOptions extends FitOptions {
+  /** The name of a built-in board, or a board file. A component or module is compiled for it, to see if it fits. */
+  readonly board?: string | Artifact;
+  /** Keeps only the functions whose names hold this text, and gives their code. */
+  readonly function?: string;
+  /** Gives the code of every function. */
+  readonly disassemble?: boolean;
+}
+
+type Contents =
+  ((ComponentContents | ModuleContents) & { readonly fit: Fit }) | NativeContents | { readonly kind: 'chain' };
+
+export type Inspection = Contents & {
+  readonly version: 1;
+  readonly bytes: number;
+  readonly sha256: string;
+  /** What the file's chain claims, or the file itself if it is one. No signature has been checked. */
+  readonly chain?: ChainClaims;
+};
+
+/** Says what is in a component, a module, an object, an image or a chain. */
+export function inspect({ name, bytes, chain }: Artifact, options: InspectOptions = {}): Promise<Inspection> {
+  return concerning(name, async () => {
+    const { readClaims } = await import('@ingot/inspect');
+    const file = { version: 1, bytes: bytes.length, sha256: sha256(bytes) } as const;
+    const text = isElf(bytes) || binaryKind(bytes) ? undefined : decodeText(bytes);
+    if (text?.trimStart().startsWith('{')) {
+      checkOptions('chain', options);
+      const claims = await readClaims(text);
+      if (claims.stages.length === 0) throw new IngotError('malformed-input', claims.fault ?? 'this is not a chain');
+      return { ...file, kind: 'chain', chain: claims };
+    }
+    const claims = chain === undefined ? undefined : await readClaims(chain, bytes);
+    refuseOpaque(bytes, claims);
+    return { ...file, ...(await contentsOf(bytes, options)), chain: claims };
+  });
+}
+
+export function refuseOpaque(bytes: Uint8Array, claims?: ChainClaims): void {
+  if (isArchive(bytes))
+    throw new IngotError('unsupported-feature', 'this is an archive', { help: 'take its objects out with `ar x`' });
+  const isImage = claims?.fault === undefined && claims?.stages.some(({ stage }) => stage === 'link');
+  if (!isImage || isElf(bytes)) return;
+  throw new IngotError('unsupported-feature', 'this is a flat image, which has no symbols', {
+    help: 'link it with --format elf too, or run `ingot inspect` on its .intoto.jsonl file',
+  });
+}
+
+async function contentsOf(given: Uint8Array, options: InspectOptions): Promise<Contents> {
+  const { fullName, inspectComponent, inspectModule, inspectNative } = await import('@ingot/inspect');
+  const { function: text, disassemble } = options;
+  const matches: Selection = (func) => fullName(func).includes(text ?? '');
+  const wantsCode = disassemble || text !== undefined ? matches : undefined;
+  const narrowed = <T extends ModuleContents | NativeContents>(contents: T): T => {
+    const functions = contents.functions.filter(matches);
+    if (functions.length > 0 || text === undefined) return { ...contents, functions };
+    throw new IngotError('usage', `no function has ${quoted(text)} in its name`, {
+      help: 'it may have been inlined; --all lists those that are there',
+    });
+  };
+
+  if (isElf(given)) {
+    checkOptions('ELF file', options);
+    return narrowed(await inspectNative(given, wantsCode));
+  }
+  const bytes = await toBinary(given);
+  const kind = binaryKind(bytes) ?? 'module';
+  checkOptions(kind, options);
+  const contents = kind === 'component' ? inspectComponent(bytes) : narrowed(await inspectModule(bytes, wantsCode));
+  return { ...contents, fit: await fitOf(bytes, options) };
+}
+
+async function fitOf(bytes: Uint8Array, { board, guestStack, bytePages }: InspectOptions): Promise<Fit> {
+  const { fitByMemories, fitByTrial } = await import('@ingot/inspect');
+  if (board !== undefined) return fitByTrial(bytes, await resolveBoard({ board }), { guestStack, bytePages });
+  const { builtInBoard, builtInBoardNames } = await import('@ingot/link');
+  return fitByMemories(bytes, builtInBoardNames().map(builtInBoard));
+}
+
+/** An option that would have no effect is refused, so that nobody relies on it. */
+function checkOptions(kind: 'component' | 'module' | 'ELF file' | 'chain', options: InspectOptions): void {
+  const { board, guestStack, bytePages, disassemble } = options;
+  if (board === undefined && (guestStack !== undefined || bytePages))
+    throw new IngotError('usage', `--${bytePages ? 'byte-pages' : 'guest-stack'} needs --board`);
+  if (board !== undefined && kind !== 'component' && kind !== 'module')
+    throw new IngotError('usage', `--board is for components and modules, and not for this ${kind}`);
+  if ((disassemble || options.function !== undefined) && (kind === 'component' || kind === 'chain')) {
+    throw new IngotError('usage', `a ${kind} has no functions of its own to show`, {
+      help: kind === 'component' ? 'run `ingot fuse` on it, and inspect the module' : undefined,
+    });
+  }
+}

@@ -1,0 +1,80 @@
+/** An object or an image as its functions and data, each with an owner. */
+import { type ElfFile, type ElfSymbol, readElf, type Section } from '@ingot/elf';
+import { initSymbol } from '@ingot/transcode';
+import { demangle } from '../demangle.js';
+import { Group, type Named, namingOf } from '../names.js';
+import { debugNamesOf } from './debug-names.js';
+import { isInFlash } from './footprint.js';
+
+export interface Piece extends Named {
+  /** `guest` and `runtime` are functions from Ingot's back end, and `foreign` ones are from another. */
+  readonly origin: 'guest' | 'runtime' | 'foreign' | 'data';
+  readonly symbol: string;
+  /** Its name in the debugging information, or else its symbol. */
+  readonly original: string;
+  readonly section: Section;
+  /** In an object, from the start of its section. */
+  readonly address: number;
+  readonly bytes: number;
+}
+
+export interface NativeProgram {
+  readonly elf: ElfFile;
+  /** All that has a name and a size in flash, by address. */
+  readonly pieces: readonly Piece[];
+  readonly functions: readonly Piece[];
+}
+
+/** Without the Thumb bit. */
+export const addressOf = ({ type, value }: ElfSymbol): number => (type === 'function' ? value - (value % 2) : value);
+
+type Placed = ElfSymbol & { readonly section: number };
+
+/** Of several symbols for the same bytes, the first is kept. */
+function sizedSymbols({ symbols, sections }: ElfFile): Placed[] {
+  const placed = symbols.filter((symbol): symbol is Placed => {
+    const section = typeof symbol.section === 'number' && sections[symbol.section];
+    if (!section || symbol.size === 0 || !isInFlash(section)) return false;
+    const offset = addressOf(symbol) - (section.address ?? 0);
+    return offset >= 0 && offset + symbol.size <= section.size;
+  });
+  const sorted = placed.sort((a, b) => a.section - b.section || a.value - b.value);
+  let last: Placed | undefined;
+  return sorted.filter((symbol) => {
+    if (last?.section === symbol.section && addressOf(symbol) < addressOf(last) + last.size) return false;
+    last = symbol;
+    return true;
+  });
+}
+
+export async function readProgram(bytes: Uint8Array): Promise<NativeProgram> {
+  const elf = readElf(bytes);
+  const symbols = sizedSymbols(elf);
+  const debugNames = debugNamesOf(elf);
+  // The guest's object is linked before the runtime's, and ends with its initializer.
+  const guestCount = debugNames.findLastIndex(({ name }) => name === initSymbol) + 1;
+  const positions = new Map(debugNames.map(({ place }, position) => [place, position]));
+  const naming = await namingOf(debugNames.slice(0, guestCount).map(({ name }) => name));
+  const plain = await demangle(symbols.map(({ name }) => name));
+
+  const identify = (symbol: Placed): Pick<Piece, 'origin' | 'original' | keyof Named> => {
+    const bare = { original: symbol.name, name: plain.get(symbol.name) ?? symbol.name };
+    if (symbol.type !== 'function') return { ...bare, origin: 'data', component: Group.data };
+    const position = positions.get(elf.entry === undefined ? symbol.name : addressOf(symbol));
+    if (position === undefined) return { ...bare, origin: 'foreign', component: Group.foreign };
+    const original = debugNames[position].name;
+    return position < guestCount
+      ? { ...naming(original), original, origin: 'guest' }
+      : { name: original, original, origin: 'runtime', component: Group.runtime };
+  };
+  const pieces = symbols.map(
+    (symbol): Piece => ({
+      ...identify(symbol),
+      symbol: symbol.name,
+      section: elf.sections[symbol.section],
+      address: addressOf(symbol),
+      bytes: symbol.size,
+    }),
+  );
+  return { elf, pieces, functions: pieces.filter(({ origin }) => origin !== 'data') };
+}
