@@ -14,7 +14,7 @@ function allocatedLoop() {
     predecessors: [],
     successors: [],
     opening: [],
-    occupied: new Set(),
+    occupied: [],
     frequency: 1,
     cold: false,
   });

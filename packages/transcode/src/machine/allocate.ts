@@ -23,7 +23,7 @@ export function allocateRegisters<Op>(func: MachineFunction<Op>, files: readonly
     const bookings = colorWebs(
       webs,
       file,
-      blocks.every(({ entry }) => entry.size < callerSaved),
+      blocks.every(({ entry }) => entry.length < callerSaved),
     );
     const base = Math.ceil(size / file.slotBytes) * file.slotBytes;
     const used = new Assignment(problem, { blocks, webs, bookings, slots: planSlots(problem, blocks), base }).run();

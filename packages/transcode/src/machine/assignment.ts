@@ -1,12 +1,21 @@
 /** Walks the code with the plan in hand, giving each operand its register and writing every transfer. */
 import { required } from '@ingot/diagnostics';
-import { type Instruction, inRegister, type MachineBlock, noRegister, type Place, type Transfer } from './code.js';
+import {
+  type Instruction,
+  incoming,
+  inRegister,
+  type MachineBlock,
+  noRegister,
+  type Place,
+  type Transfer,
+} from './code.js';
 import type { Bookings } from './coloring.js';
 import { blockStarts, Phase } from './intervals.js';
 import { sequenceMoves } from './parallel-moves.js';
-import { type BlockPlan, incoming, type Problem, type Step } from './residency.js';
+import type { BlockPlan, Problem, Step } from './residency.js';
 import { leftBehind, type Slots } from './slots.js';
-import type { Web, Webs } from './webs.js';
+import { ValueMap } from './value-map.js';
+import type { Webs } from './webs.js';
 
 export interface Plan {
   readonly blocks: readonly BlockPlan[];
@@ -18,18 +27,23 @@ export interface Plan {
 }
 
 /** The register of each resident value. */
-type Residents = Map<number, number>;
+type Residents = ValueMap<number>;
+
+const noRegisters: readonly number[] = [];
 
 export class Assignment<Op> {
   private readonly problem: Problem<Op>;
   private readonly plan: Plan;
-  private residents: Residents = new Map();
+  private readonly callerSaved: readonly number[];
+  private residents: Residents = new ValueMap();
+  private websBegun = 0;
   private position = 0;
   private emergencySlots = 0;
 
   constructor(problem: Problem<Op>, plan: Plan) {
     this.problem = problem;
     this.plan = plan;
+    this.callerSaved = problem.file.forTemporaries.filter((register) => !problem.file.calleeSaved.has(register));
   }
 
   /** Gives the size of the slots used. */
@@ -41,18 +55,19 @@ export class Assignment<Op> {
     for (const block of blocks) {
       this.position = starts[block.index];
       this.enter(block, exits);
-      entries.push(new Map(this.residents));
-      for (const register of this.residents.values()) block.occupied.add(register);
-      const begun = this.plan.webs.begun[block.index].values();
-      for (const [i, instruction] of block.instructions.entries()) {
-        this.assign(instruction, this.plan.blocks[block.index].steps[i], () => begun.next().value as Web);
+      const entry = this.residents.copy();
+      entries.push(entry);
+      block.occupied = block.occupied.concat(entry.items);
+      const { steps } = this.plan.blocks[block.index];
+      for (let i = 0; i < steps.length; i++) {
+        this.assign(block.instructions[i], steps[i]);
         this.position += Phase.count;
       }
       exits.push(this.residents);
     }
     for (const block of blocks.filter(({ predecessors }) => predecessors.length > 1)) {
-      for (const [edge, from] of block.predecessors.entries())
-        this.connect(block, edge, exits[from.index], entries[block.index]);
+      for (let edge = 0; edge < block.predecessors.length; edge++)
+        this.connect(block, edge, exits[block.predecessors[edge].index], entries[block.index]);
     }
     return this.plan.slots.size + this.emergencySlots * this.problem.file.slotBytes;
   }
@@ -78,54 +93,64 @@ export class Assignment<Op> {
     return { from: this.placeOf(value), to: this.home(value) };
   }
 
-  /** The first wish that is free, or else the free register that the plan leaves alone the longest. */
-  private pick(wishes: readonly (number | undefined)[], excluded: (register: number) => boolean = () => false): number {
-    const taken = new Set(this.residents.values());
-    const isFree = (register: number): boolean =>
-      this.plan.bookings.has(register) && !taken.has(register) && !excluded(register);
-    const wished = wishes.find((register) => register !== undefined && isFree(register));
-    if (wished !== undefined) return wished;
+  /** The planned register of the next web to begin. */
+  private nextPlanned(): number {
+    return this.plan.webs.begun[this.websBegun++].root.register;
+  }
+
+  private isFree(register: number): boolean {
+    return (
+      register !== noRegister && this.plan.bookings[register] !== undefined && !this.residents.items.includes(register)
+    );
+  }
+
+  /** The wish if it is free, or else the free register that the plan leaves alone the longest. */
+  private pick(wish: number, excluded = noRegisters): number {
+    if (this.isFree(wish) && !excluded.includes(wish)) return wish;
     const freeUntil = (register: number): number =>
-      this.plan.bookings.get(register)?.nextFrom(this.position + Phase.write) ?? 0;
+      this.plan.bookings[register]?.nextFrom(this.position + Phase.write) ?? 0;
     return this.problem.file.forTemporaries
-      .filter(isFree)
+      .filter((register) => this.isFree(register) && !excluded.includes(register))
       .reduce((best, register) => (freeUntil(register) > freeUntil(best) ? register : best));
   }
 
   private enter(block: MachineBlock<Op>, exits: readonly Residents[]): void {
-    const webs = this.plan.webs.atEntry[block.index];
-    const [first] = block.predecessors;
-    if (block.predecessors.length <= 1) {
-      this.residents = new Map([...(exits[first?.index] ?? [])].filter(([value]) => webs.has(value)));
+    const { predecessors } = block;
+    const { keys: values, items: webs } = this.plan.webs.atEntry[block.index];
+    this.residents = new ValueMap();
+    if (predecessors.length === 0) return;
+    if (predecessors.length === 1) {
+      const { keys, items } = exits[predecessors[0].index];
+      for (let i = 0; i < keys.length; i++) if (values.includes(keys[i])) this.residents.set(keys[i], items[i]);
       return;
     }
-    this.residents = new Map(
-      [...webs].flatMap(([value, { root }]) => (root.register === noRegister ? [] : [[value, root.register]])),
-    );
-    const hottest = block.predecessors
-      .filter(({ index }) => index < block.index)
-      .reduce((a, b) => (b.frequency > a.frequency ? b : a));
-    const source = incoming(block, block.predecessors.indexOf(hottest));
-    for (const value of webs.keys())
-      if (!this.residents.has(value)) this.residents.set(value, this.pick([exits[hottest.index].get(source(value))]));
+    for (let i = 0; i < values.length; i++) {
+      const { register } = webs[i].root;
+      if (register !== noRegister) this.residents.set(values[i], register);
+    }
+    if (this.residents.size < values.length) this.admitUnplanned(block, values, exits);
     for (const { value } of block.phis)
       if (this.plan.slots.storedAtDefinition.has(value)) block.opening.push(this.store(value));
   }
 
+  /** They stay, if they can, where the busiest edge brings them. */
+  private admitUnplanned(block: MachineBlock<Op>, values: readonly number[], exits: readonly Residents[]): void {
+    const hottest = block.predecessors
+      .filter(({ index }) => index < block.index)
+      .reduce((a, b) => (b.frequency > a.frequency ? b : a));
+    const edge = block.predecessors.indexOf(hottest);
+    for (const value of values.filter((each) => !this.residents.has(each)))
+      this.residents.set(value, this.pick(exits[hottest.index].get(incoming(block, edge, value)) ?? noRegister));
+  }
+
   private connect(block: MachineBlock<Op>, edge: number, exit: Residents, entry: Residents): void {
     const from = block.predecessors[edge];
-    const source = incoming(block, edge);
-    const { func, fileNumber } = this.problem;
-    const stored = [
-      ...block.phis
-        .map(({ value }) => value)
-        .filter((value) => func.values[value].file === fileNumber && !entry.has(value)),
-      ...leftBehind(this.problem, this.plan.blocks, from.index, block.index).filter(
-        (value) => !this.plan.slots.storedAtDefinition.has(value),
-      ),
-    ];
-    const moves = [...entry.keys(), ...stored].map((value) => ({
-      from: this.placeOf(source(value), exit),
+    const phisInSlots = block.phis.map(({ value }) => value).filter((value) => this.isMine(value) && !entry.has(value));
+    const unsaved = leftBehind(this.problem, this.plan.blocks, from.index, block.index).filter(
+      (value) => !this.plan.slots.storedAtDefinition.has(value),
+    );
+    const moves = entry.keys.concat(phisInSlots, unsaved).map((value) => ({
+      from: this.placeOf(incoming(block, edge, value), exit),
       to: this.placeOf(value, entry),
     }));
     from.instructions[from.instructions.length - 1].before.push(...this.sequence(moves));
@@ -135,33 +160,40 @@ export class Assignment<Op> {
     return this.problem.func.values[value].file === this.problem.fileNumber;
   }
 
-  private assign(instruction: Instruction<Op>, step: Step, nextWeb: () => Web): void {
-    const { uses, defs, before, after, constraints } = instruction;
+  private vacate(values: readonly number[]): void {
+    for (let i = 0; i < values.length; i++) this.residents.take(values[i]);
+  }
+
+  private assign(instruction: Instruction<Op>, step: Readonly<Step>): void {
+    const { uses, defs, useRegisters, defRegisters, before, after, constraints } = instruction;
+    const { unsaved, reloaded } = step;
+    const { residents } = this;
     const { storedAtDefinition } = this.plan.slots;
-    for (const value of step.unsaved) if (!storedAtDefinition.has(value)) before.push(this.store(value));
-    for (const value of step.evicted) this.residents.delete(value);
-    for (const value of step.reloaded) {
-      this.residents.set(value, this.pick([nextWeb().root.register]));
-      before.push({ from: this.home(value), to: this.placeOf(value) });
+    for (let i = 0; i < unsaved.length; i++)
+      if (!storedAtDefinition.has(unsaved[i])) before.push(this.store(unsaved[i]));
+    this.vacate(step.evicted);
+    for (let i = 0; i < reloaded.length; i++) {
+      residents.set(reloaded[i], this.pick(this.nextPlanned()));
+      before.push({ from: this.home(reloaded[i]), to: this.placeOf(reloaded[i]) });
     }
-    const planned = defs.map((value) => (this.isMine(value) ? nextWeb().root.register : noRegister));
+    const planned = defs.map((value) => (this.isMine(value) ? this.nextPlanned() : noRegister));
 
     if (constraints.fixedUses) {
       this.arrangeCall(instruction, constraints.fixedUses, step.released);
     } else {
-      for (const [i, value] of uses.entries())
-        if (this.isMine(value)) instruction.useRegisters[i] = required(this.residents.get(value), 'operand');
-      this.tie(instruction, step.released, planned);
-      for (const value of step.released) this.residents.delete(value);
+      for (let i = 0; i < uses.length; i++)
+        if (this.isMine(uses[i])) useRegisters[i] = required(residents.get(uses[i]), 'operand');
+      if (constraints.tied) this.tie(instruction, step.released, planned);
+      this.vacate(step.released);
     }
 
-    for (const [i, value] of defs.entries()) {
-      if (!this.isMine(value)) continue;
-      instruction.defRegisters[i] ??= constraints.fixedDefs?.[i] ?? this.pick([planned[i]]);
-      this.residents.set(value, instruction.defRegisters[i]);
+    for (let i = 0; i < defs.length; i++) {
+      if (!this.isMine(defs[i])) continue;
+      if (defRegisters[i] === noRegister) defRegisters[i] = constraints.fixedDefs?.[i] ?? this.pick(planned[i]);
+      residents.set(defs[i], defRegisters[i]);
     }
-    for (const value of step.unused) this.residents.delete(value);
-    for (const value of defs) if (storedAtDefinition.has(value)) after.push(this.store(value));
+    this.vacate(step.unused);
+    for (let i = 0; i < defs.length; i++) if (storedAtDefinition.has(defs[i])) after.push(this.store(defs[i]));
     if (constraints.fixedDefs) this.moveToPlan(instruction, planned);
   }
 
@@ -176,7 +208,7 @@ export class Assignment<Op> {
       const operand = uses.length - count + i;
       if (!this.isMine(defs[i])) continue;
       if (!released.includes(uses[operand]) || defRegisters.includes(useRegisters[operand])) {
-        const copy = this.pick([planned[i]], (register) => defRegisters.includes(register));
+        const copy = this.pick(planned[i], defRegisters);
         before.push({ from: inRegister(useRegisters[operand]), to: inRegister(copy) });
         useRegisters[operand] = copy;
       }
@@ -191,30 +223,32 @@ export class Assignment<Op> {
     released: readonly number[],
   ): void {
     const moves: Transfer[] = [];
-    for (const [i, value] of uses.entries()) {
-      if (!this.isMine(value)) continue;
+    for (let i = 0; i < uses.length; i++) {
+      if (!this.isMine(uses[i])) continue;
       useRegisters[i] = fixed[i];
-      moves.push({ from: this.placeOf(value), to: inRegister(fixed[i]) });
+      moves.push({ from: this.placeOf(uses[i]), to: inRegister(fixed[i]) });
     }
-    for (const value of released) this.residents.delete(value);
-    const isExposed = (register: number): boolean => !this.problem.file.calleeSaved.has(register);
-    for (const [value, register] of constraints.clobbers ? this.residents : []) {
-      if (isExposed(register)) this.residents.set(value, this.pick([], isExposed));
-      moves.push({ from: inRegister(register), to: this.placeOf(value) });
+    this.vacate(released);
+    const { keys: values, items: registers } = this.residents;
+    for (let i = 0; i < values.length && constraints.clobbers; i++) {
+      const from = inRegister(registers[i]);
+      if (this.callerSaved.includes(registers[i])) registers[i] = this.pick(noRegister, this.callerSaved);
+      moves.push({ from, to: inRegister(registers[i]) });
     }
     before.push(...this.sequence(moves));
   }
 
   private moveToPlan({ defs, after }: Instruction<Op>, planned: readonly number[]): void {
-    const arrived = new Map(this.residents);
-    const movers = defs.filter((value) => this.residents.delete(value));
+    const movers = defs.filter((value) => this.residents.has(value));
+    if (movers.length === 0) return;
+    const arrived = this.residents.copy();
+    this.vacate(movers);
     const plannedFor = (value: number): number => planned[defs.indexOf(value)];
-    movers.sort((a, b) => plannedFor(b) - plannedFor(a));
-    for (const value of movers) this.residents.set(value, this.pick([plannedFor(value), arrived.get(value)]));
-    after.push(
-      ...this.sequence(
-        [...arrived].map(([value, register]) => ({ from: inRegister(register), to: this.placeOf(value) })),
-      ),
-    );
+    for (const value of movers.sort((a, b) => plannedFor(b) - plannedFor(a))) {
+      const wish = this.isFree(plannedFor(value)) ? plannedFor(value) : (arrived.get(value) as number);
+      this.residents.set(value, this.pick(wish));
+    }
+    const moves = arrived.keys.map((value) => ({ from: this.placeOf(value, arrived), to: this.placeOf(value) }));
+    after.push(...this.sequence(moves));
   }
 }

@@ -8,127 +8,166 @@ import {
   type MachineBlock,
   type MachineFunction,
   type Place,
-  placeKey,
   type RegisterFile,
   registersPerFile,
   type Transfer,
 } from './code.js';
 
-/** By `placeKey`. A place holds several values when some are copies of others. */
-type Contents = Map<number, readonly number[]>;
+/** The values in each register, and then in each word of the spill area. There are several where some are copies of others. */
+type Contents = (readonly number[])[];
+
+const nothing: readonly number[] = [];
+const heldAt = (contents: Contents, at: number): readonly number[] => (at < contents.length ? contents[at] : nothing);
+const fileOf = (register: number): number => Math.floor(register / registersPerFile);
 
 export function checkAllocation<Op>(func: MachineFunction<Op>, files: readonly RegisterFile[]): void {
-  const entries: (Contents | undefined)[] = [new Map()];
+  const machine = new Machine(func, files);
+  const entries = func.blocks.map(({ index }): Contents | undefined =>
+    index === 0 ? machine.empty.slice() : undefined,
+  );
   const stale = func.blocks.map(({ index }) => index === 0);
   const nextStale = (from: number): number => stale.indexOf(true, stale.includes(true, from) ? from : 0);
   // Contents only shrink as more paths are seen, so a fault found on the way is a real one.
   for (let index = 0; index >= 0; index = nextStale(index)) {
     const block = func.blocks[index];
-    const contents = new Map(entries[index]);
     stale[index] = false;
-    runBlock(func, files, block, contents);
+    const contents = machine.run(block, entries[index] as Contents);
     for (const successor of block.successors) {
       const arriving = acrossEdge(contents, successor, block);
       const known = entries[successor.index];
       if (known ? intersect(known, arriving) : true) stale[successor.index] = true;
-      entries[successor.index] = known ?? new Map(arriving);
+      entries[successor.index] = known ?? arriving.slice();
     }
   }
 }
 
-function runBlock<Op>(
-  func: MachineFunction<Op>,
-  files: readonly RegisterFile[],
-  block: MachineBlock<Op>,
-  contents: Contents,
-): void {
-  const fail = (problem: string): never => {
-    throw internalError(`register allocation of ${func.name} is wrong in block ${block.index}: ${problem}`);
-  };
-  const fileOf = (register: number): number => Math.floor(register / registersPerFile);
-  const write = (register: number, values: readonly number[]): void => {
-    if (!files[fileOf(register)]?.forTemporaries.includes(register)) fail(`register ${register} may not be written`);
-    if (values.some((value) => func.values[value].file !== fileOf(register)))
-      fail(`register ${register} is of the wrong file`);
-    contents.set(register, values);
-  };
-  const read = (place: Place): readonly number[] => {
-    if (place.kind !== 'recipe') return contents.get(placeKey(place)) ?? [];
-    return func.values[place.value].recipe ? [place.value] : fail(`v${place.value} has no recipe`);
-  };
-  const transfer = ({ from, to }: Transfer): void => {
-    const values = read(from);
-    if (to.kind === 'register') {
-      write(to.register, values);
-    } else if (to.kind === 'slot' && from.kind === 'register') {
-      const { slotBytes } = files[fileOf(from.register)];
-      for (let offset = to.offset - 4; offset < to.offset + slotBytes; offset += 4) {
-        const key = placeKey({ kind: 'slot', offset });
-        if (offset >= to.offset || contents.get(key)?.some((value) => files[func.values[value].file].slotBytes > 4))
-          contents.delete(key);
-      }
-      contents.set(placeKey(to), values);
-    } else {
-      fail('a transfer has no register');
-    }
-  };
+class Machine<Op> {
+  readonly empty: Contents;
+  private readonly func: MachineFunction<Op>;
+  private readonly files: readonly RegisterFile[];
+  private contents: Contents = [];
+  private blockIndex = 0;
 
-  block.opening.forEach(transfer);
-  for (const instruction of block.instructions) {
+  constructor(func: MachineFunction<Op>, files: readonly RegisterFile[]) {
+    this.func = func;
+    this.files = files;
+    this.empty = Array(files.length * registersPerFile).fill(nothing);
+  }
+
+  /** Gives the contents at the block's exit. */
+  run({ index, opening, instructions }: MachineBlock<Op>, entry: Contents): Contents {
+    this.blockIndex = index;
+    this.contents = entry.slice();
+    this.transferAll(opening);
+    for (let i = 0; i < instructions.length; i++) this.execute(instructions[i]);
+    return this.contents;
+  }
+
+  private fail(problem: string): never {
+    throw internalError(`register allocation of ${this.func.name} is wrong in block ${this.blockIndex}: ${problem}`);
+  }
+
+  private execute(instruction: Instruction<Op>): void {
     const { uses, useRegisters, defs, defRegisters, constraints } = instruction;
-    instruction.before.forEach(transfer);
-    for (const [i, value] of uses.entries())
-      if (!contents.get(useRegisters[i])?.includes(value)) fail(`v${value} is not in register ${useRegisters[i]}`);
-    if (!meetsConstraints(instruction)) fail('a constraint is not met');
-    for (const { forTemporaries, calleeSaved } of constraints.clobbers ? files : []) {
-      for (const register of forTemporaries)
-        if (constraints.clobbers === 'all' || !calleeSaved.has(register)) contents.delete(register);
+    this.transferAll(instruction.before);
+    for (let i = 0; i < uses.length; i++)
+      if (!this.inRegister(useRegisters[i]).includes(uses[i]))
+        this.fail(`v${uses[i]} is not in register ${useRegisters[i]}`);
+    if (!meetsConstraints(instruction)) this.fail('a constraint is not met');
+    if (constraints.clobbers) this.clobber(constraints.clobbers === 'all');
+    for (let i = 0; i < defs.length; i++) this.write(defRegisters[i], [defs[i]]);
+    this.transferAll(instruction.after);
+  }
+
+  private clobber(calleeSavedToo: boolean): void {
+    for (const { forTemporaries, calleeSaved } of this.files) {
+      for (let i = 0; i < forTemporaries.length; i++)
+        if (calleeSavedToo || !calleeSaved.has(forTemporaries[i])) this.contents[forTemporaries[i]] = nothing;
     }
-    for (const [i, value] of defs.entries()) write(defRegisters[i], [value]);
-    instruction.after.forEach(transfer);
+  }
+
+  private transferAll(transfers: readonly Transfer[]): void {
+    for (let i = 0; i < transfers.length; i++) {
+      const { from, to } = transfers[i];
+      if (to.kind === 'register') this.write(to.register, this.read(from));
+      else if (to.kind === 'slot' && from.kind === 'register') this.store(to.offset, from.register);
+      else this.fail('a transfer has no register');
+    }
+  }
+
+  private inRegister(register: number): readonly number[] {
+    return register >= 0 && register < this.empty.length ? this.contents[register] : nothing;
+  }
+
+  private slotAt(offset: number): number {
+    if (offset < 0 || offset % 4 !== 0) this.fail(`there is no slot at ${offset}`);
+    return this.empty.length + (offset >> 2);
+  }
+
+  private read(place: Place): readonly number[] {
+    if (place.kind === 'register') return this.inRegister(place.register);
+    if (place.kind === 'slot') return heldAt(this.contents, this.slotAt(place.offset));
+    return this.func.values[place.value].recipe ? [place.value] : this.fail(`v${place.value} has no recipe`);
+  }
+
+  private write(register: number, values: readonly number[]): void {
+    const file = fileOf(register);
+    if (!this.files[file]?.forTemporaries.includes(register)) this.fail(`register ${register} may not be written`);
+    for (let i = 0; i < values.length; i++)
+      if (this.func.values[values[i]].file !== file) this.fail(`register ${register} is of the wrong file`);
+    this.contents[register] = values;
+  }
+
+  /** It spoils every word that it covers, and a wide value that starts in the word below. */
+  private store(offset: number, register: number): void {
+    const { contents, files, func } = this;
+    const at = this.slotAt(offset);
+    const end = this.slotAt(offset + files[fileOf(register)].slotBytes);
+    while (contents.length < end) contents.push(nothing);
+    if (offset > 0 && contents[at - 1].some((value) => files[func.values[value].file].slotBytes > 4))
+      contents[at - 1] = nothing;
+    contents[at] = this.inRegister(register);
+    for (let above = at + 1; above < end; above++) contents[above] = nothing;
   }
 }
 
-function meetsConstraints<Op>({
-  useRegisters,
-  defRegisters,
-  constraints: { tied = 0, fixedUses = [], fixedDefs = [] },
-}: Instruction<Op>): boolean {
-  return (
-    fixedUses.every((register, i) => useRegisters[i] === register) &&
-    fixedDefs.every((register, i) => defRegisters[i] === register) &&
-    defRegisters.every(
-      (register, i) =>
-        defRegisters.indexOf(register) === i &&
-        (i >= tied || useRegisters[useRegisters.length - tied + i] === register),
-    )
-  );
+function meetsConstraints<Op>({ useRegisters, defRegisters, constraints }: Instruction<Op>): boolean {
+  const { tied = 0, fixedUses, fixedDefs } = constraints;
+  for (let i = 0; i < defRegisters.length; i++) {
+    if (defRegisters.indexOf(defRegisters[i]) !== i) return false;
+    if (i < tied && useRegisters[useRegisters.length - tied + i] !== defRegisters[i]) return false;
+  }
+  return (!fixedUses || startsWith(useRegisters, fixedUses)) && (!fixedDefs || startsWith(defRegisters, fixedDefs));
+}
+
+function startsWith(registers: readonly number[], wanted: readonly number[]): boolean {
+  return wanted.every((register, i) => registers[i] === register);
 }
 
 /** Whatever held a phi's operand now holds the phi, and nothing holds its value from an earlier iteration. */
 function acrossEdge<Op>(contents: Contents, to: MachineBlock<Op>, from: MachineBlock<Op>): Contents {
   if (to.phis.length === 0) return contents;
   const edge = to.predecessors.indexOf(from);
-  const phis = new Set(to.phis.map(({ value }) => value));
-  const fed = new Map<number, number[]>();
-  for (const { value, args } of to.phis) fed.set(args[edge], [...(fed.get(args[edge]) ?? []), value]);
-  const arriving: Contents = new Map();
-  for (const [key, values] of contents) {
-    const held = values.filter((value) => !phis.has(value));
-    for (const value of values) held.push(...(fed.get(value) ?? []));
-    arriving.set(key, held);
-  }
-  return arriving;
+  const phis = to.phis.map(({ value }) => value);
+  const operands = to.phis.map(({ args }) => args[edge]);
+  const isInvolved = (value: number): boolean => phis.includes(value) || operands.includes(value);
+  return contents.map((values) =>
+    values.length > 0 && values.some(isInvolved)
+      ? values.filter((value) => !phis.includes(value)).concat(phis.filter((_, i) => values.includes(operands[i])))
+      : values,
+  );
 }
 
 /** Says whether anything was lost. */
 function intersect(known: Contents, arriving: Contents): boolean {
   let changed = false;
-  for (const [key, values] of known) {
-    const common = values.filter((value) => arriving.get(key)?.includes(value));
-    changed ||= common.length < values.length;
-    if (common.length > 0) known.set(key, common);
-    else known.delete(key);
+  for (let at = 0; at < known.length; at++) {
+    const values = known[at];
+    if (values.length === 0) continue;
+    const others = heldAt(arriving, at);
+    if (values === others) continue;
+    known[at] = values.filter((value) => others.includes(value));
+    changed ||= known[at].length < values.length;
   }
   return changed;
 }

@@ -50,6 +50,8 @@ export interface Constraints {
   readonly takesAny?: boolean;
 }
 
+const unassigned = (): number => noRegister;
+
 export class Instruction<Op> {
   readonly op: Op;
   readonly defs: readonly number[];
@@ -57,8 +59,8 @@ export class Instruction<Op> {
   readonly constraints: Constraints;
   source: SourceLine | undefined = undefined;
   /** The allocator's answer. */
-  readonly defRegisters: number[] = [];
-  readonly useRegisters: number[] = [];
+  readonly defRegisters: number[];
+  readonly useRegisters: number[];
   readonly before: Transfer[] = [];
   readonly after: Transfer[] = [];
 
@@ -67,6 +69,8 @@ export class Instruction<Op> {
     this.defs = defs;
     this.uses = uses;
     this.constraints = constraints;
+    this.defRegisters = defs.map(unassigned);
+    this.useRegisters = uses.map(unassigned);
   }
 }
 
@@ -87,7 +91,7 @@ export interface MachineBlock<Op> {
   /** Transfers that the allocator put ahead of all the instructions. */
   readonly opening: Transfer[];
   /** The registers that hold something on entry, as the allocator leaves them. */
-  readonly occupied: Set<number>;
+  occupied: readonly number[];
   /** An estimate of how often it runs for each call of the function. */
   readonly frequency: number;
   readonly cold: boolean;
@@ -98,6 +102,16 @@ export interface MachineFunction<Op> {
   /** In reverse postorder. */
   readonly blocks: readonly MachineBlock<Op>[];
   readonly values: readonly VirtualRegister<Op>[];
+}
+
+export function phiOf<Op>({ phis }: MachineBlock<Op>, value: number): Phi | undefined {
+  for (let i = 0; i < phis.length; i++) if (phis[i].value === value) return phis[i];
+  return undefined;
+}
+
+/** What a predecessor passes for one of a block's entry values. */
+export function incoming<Op>(block: MachineBlock<Op>, edge: number, value: number): number {
+  return phiOf(block, value)?.args[edge] ?? value;
 }
 
 export const inRegister = (register: number): Place => ({ kind: 'register', register });

@@ -7,18 +7,19 @@ import type { MachineFunction } from './code.js';
  */
 export function liftEdgeMoves<Op>({ blocks }: MachineFunction<Op>, goal: Goal): void {
   for (const { successors, instructions } of blocks.filter((block) => block.successors.length === 2)) {
-    const [test, branch] = instructions.slice(-2);
-    for (const [edge, other] of [successors, successors.toReversed()]) {
+    for (let arm = 0; arm < 2; arm++) {
+      const edge = successors[arm];
       const moves = edge.instructions[0].before;
+      if (moves.length === 0 || edge.instructions.length > 1 || edge.successors.length !== 1) continue;
+      const other = successors[1 - arm];
+      const [test, branch] = instructions.slice(-2);
       const written = moves.map(({ to }) => (to.kind === 'register' ? to.register : undefined));
-      const isOnlyMoves = edge.instructions.length === 1 && edge.successors.length === 1 && moves.length > 0;
       const pays = goal === 'size' || edge.frequency * 1.01 >= moves.length * other.frequency;
       if (
         !branch ||
         branch.uses.length > 0 ||
-        !isOnlyMoves ||
         !pays ||
-        written.some((register) => register === undefined || other.occupied.has(register))
+        written.some((register) => register === undefined || other.occupied.includes(register))
       )
         continue;
       // Ahead of a comparison too, they are free to use encodings that set the flags.

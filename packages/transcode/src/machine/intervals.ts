@@ -1,10 +1,10 @@
 /** A set of positions in the code, as sorted, disjoint, half-open ranges. */
 export class Intervals {
   /** Starts and ends in turn. */
-  private readonly bounds: number[] = [];
+  private bounds: number[] = [];
 
   get count(): number {
-    return this.bounds.length / 2;
+    return this.bounds.length >> 1;
   }
 
   get start(): number {
@@ -17,10 +17,11 @@ export class Intervals {
 
   /** The index of the start of the first range that ends after `position`. */
   private search(position: number): number {
-    let [low, high] = [0, this.count];
-    while (low < high) {
+    const { bounds } = this;
+    let low = 0;
+    for (let high = bounds.length >> 1; low < high; ) {
       const middle = (low + high) >> 1;
-      if (this.bounds[2 * middle + 1] <= position) low = middle + 1;
+      if (bounds[2 * middle + 1] <= position) low = middle + 1;
       else high = middle;
     }
     return 2 * low;
@@ -28,18 +29,27 @@ export class Intervals {
 
   /** The first member at or after `position`. */
   nextFrom(position: number): number {
-    return Math.max(position, this.bounds[this.search(position)] ?? Number.POSITIVE_INFINITY);
+    const at = this.search(position);
+    return at < this.bounds.length ? Math.max(position, this.bounds[at]) : Number.POSITIVE_INFINITY;
   }
 
   /** The range must not overlap any that is here. */
   add(start: number, end: number): void {
+    const { bounds } = this;
     if (end <= start) return;
+    if (bounds.length === 0) {
+      // Most sets stay this small, and a push would leave room for many more.
+      this.bounds = [start, end];
+      return;
+    }
     const at = this.search(start);
-    const [joinsBefore, joinsAfter] = [this.bounds[at - 1] === start, this.bounds[at] === end];
-    if (joinsBefore && joinsAfter) this.bounds.splice(at - 1, 2);
-    else if (joinsBefore) this.bounds[at - 1] = end;
-    else if (joinsAfter) this.bounds[at] = start;
-    else this.bounds.splice(at, 0, start, end);
+    const joinsBefore = at > 0 && bounds[at - 1] === start;
+    const joinsAfter = at < bounds.length && bounds[at] === end;
+    if (joinsBefore && joinsAfter) bounds.splice(at - 1, 2);
+    else if (joinsBefore) bounds[at - 1] = end;
+    else if (joinsAfter) bounds[at] = start;
+    else if (at === bounds.length) bounds.push(start, end);
+    else bounds.splice(at, 0, start, end);
   }
 
   addAll({ bounds }: Intervals): void {
@@ -47,9 +57,13 @@ export class Intervals {
   }
 
   overlaps(other: Intervals): boolean {
-    if (other.count > this.count) return other.overlaps(this);
-    for (let i = 0; i < other.bounds.length; i += 2)
-      if (this.nextFrom(other.bounds[i]) < other.bounds[i + 1]) return true;
+    const { bounds } = other;
+    if (bounds.length > this.bounds.length) return other.overlaps(this);
+    for (let i = 0; i < bounds.length; i += 2) {
+      const at = this.search(bounds[i]);
+      if (at === this.bounds.length) return false;
+      if (this.bounds[at] < bounds[i + 1]) return true;
+    }
     return false;
   }
 }

@@ -1,13 +1,15 @@
 /** Liveness with distances: for each live value, how many instructions away its next use is. */
 import type { Loops } from '@ingot/ir';
 import type { MachineBlock, MachineFunction } from './code.js';
+import { sameNumbers, ValueMap } from './value-map.js';
 
-export type Distances = Map<number, number>;
+export type Distances = ValueMap<number>;
 
 /** Leaving a loop, or entering cold code, counts as a long way. */
 export const farAway = 100_000;
 /** A value with a recipe need not be tracked at all, so only the nearest few are. */
 const recipesTracked = 24;
+const dead = -1;
 
 export interface NextUses {
   /** By block. A block's own phis are among its entries. */
@@ -17,58 +19,128 @@ export interface NextUses {
 
 export function findNextUses<Op>(func: MachineFunction<Op>, file: number, loops: Loops<MachineBlock<Op>>): NextUses {
   const { blocks, values } = func;
-  const entry: Distances[] = blocks.map(() => new Map());
-  const exit: Distances[] = blocks.map(() => new Map());
+  const nothing: Distances = new ValueMap();
+  const entry = blocks.map(() => nothing);
+  const exit = blocks.map(() => nothing);
+  const isStale = blocks.map(() => true);
+  const sweep = new Sweep(func, file, loops);
+  const needed = ({ keys }: Distances): number => keys.filter((value) => !values[value].recipe).length;
 
-  const atExit = (block: MachineBlock<Op>): Distances => {
-    const distances: Distances = new Map();
-    const loop = loops.of(block);
-    for (const successor of block.successors) {
-      const leaves = (loop && !loops.contains(loop, successor)) || (successor.cold && !block.cold);
-      const note = (value: number, distance: number): void =>
-        void distances.set(
-          value,
-          Math.min(distances.get(value) ?? Number.POSITIVE_INFINITY, distance + (leaves ? farAway : 0)),
-        );
-      const phis = new Set(successor.phis.map(({ value }) => value));
-      for (const [value, distance] of entry[successor.index]) if (!phis.has(value)) note(value, distance);
-      const edge = phis.size > 0 ? successor.predecessors.indexOf(block) : 0;
-      for (const { value, args } of successor.phis) {
-        if (values[value].file === file && !values[args[edge]].recipe)
-          note(args[edge], entry[successor.index].get(value) ?? 0);
-      }
-    }
-    return distances;
-  };
-
-  const atEntry = ({ instructions, index }: MachineBlock<Op>): Distances => {
-    const distances: Distances = new Map();
-    for (const [value, distance] of exit[index]) distances.set(value, distance + instructions.length);
-    for (let i = instructions.length - 1; i >= 0; i--) {
-      const { defs, uses, constraints } = instructions[i];
-      for (const value of defs) distances.delete(value);
-      // A call makes such an operand straight in its register, so that use is no reason to hold it.
-      for (const value of uses)
-        if (values[value].file === file && !(constraints.fixedUses && values[value].recipe)) distances.set(value, i);
-    }
-    for (const value of distances.keys()) if (values[value].isTrivial) distances.delete(value);
-    if (distances.size <= recipesTracked) return distances;
-    const recipes = [...distances].filter(([value]) => values[value].recipe);
-    if (recipes.length > recipesTracked)
-      for (const [value] of recipes.sort((a, b) => a[1] - b[1]).slice(recipesTracked)) distances.delete(value);
-    return distances;
-  };
-
-  const needed = (distances: Distances): number =>
-    [...distances.keys()].filter((value) => !values[value].recipe).length;
   for (let round = 0, grew = true; grew; round++) {
     grew = round === 0 && loops.all.length > 0;
-    for (const block of blocks.toReversed()) {
-      exit[block.index] = atExit(block);
-      const distances = atEntry(block);
-      if (loops.headedBy(block)) grew ||= needed(distances) > needed(entry[block.index]);
-      entry[block.index] = distances;
+    for (let index = blocks.length - 1; index >= 0; index--) {
+      if (!isStale[index]) continue;
+      isStale[index] = false;
+      const block = blocks[index];
+      const before = entry[index];
+      exit[index] = sweep.begin(block, entry);
+      const after = sweep.finish(block);
+      if (sameNumbers(before.keys, after.keys) && sameNumbers(before.items, after.items)) continue;
+      if (loops.headedBy(block)) grew ||= needed(after) > needed(before);
+      entry[index] = after;
+      for (let i = 0; i < block.predecessors.length; i++) isStale[block.predecessors[i].index] = true;
     }
   }
   return { entry, exit };
+}
+
+/** Takes the distances backwards through one block at a time. */
+class Sweep<Op> {
+  private readonly values: MachineFunction<Op>['values'];
+  private readonly file: number;
+  private readonly loops: Loops<MachineBlock<Op>>;
+  /** By value: the block of which it is a phi, and its place in the two lists. */
+  private readonly phiOf: Int32Array;
+  private readonly places: Int32Array;
+  /** Only the first `count` entries are in use. */
+  private readonly live: number[] = [];
+  private readonly distances: number[] = [];
+  private count = 0;
+
+  constructor({ blocks, values }: MachineFunction<Op>, file: number, loops: Loops<MachineBlock<Op>>) {
+    this.values = values;
+    this.file = file;
+    this.loops = loops;
+    this.places = new Int32Array(values.length).fill(dead);
+    this.phiOf = new Int32Array(values.length).fill(dead);
+    for (const { phis, index } of blocks) for (let i = 0; i < phis.length; i++) this.phiOf[phis[i].value] = index;
+  }
+
+  /** Gives the distances at the block's exit. */
+  begin(block: MachineBlock<Op>, entry: readonly Distances[]): Distances {
+    const loop = this.loops.of(block);
+    for (let i = 0; i < block.successors.length; i++) {
+      const to = block.successors[i];
+      const leaves = (loop && !this.loops.contains(loop, to)) || (to.cold && !block.cold);
+      this.crossEdge(block, to, entry[to.index], leaves ? farAway : 0);
+    }
+    return this.snapshot();
+  }
+
+  /** Gives the distances at its entry. */
+  finish({ instructions }: MachineBlock<Op>): Distances {
+    const { values, distances, places } = this;
+    for (let at = 0; at < this.count; at++) distances[at] += instructions.length;
+    for (let i = instructions.length - 1; i >= 0; i--) {
+      const { defs, uses, constraints } = instructions[i];
+      for (let k = 0; k < defs.length; k++) if (places[defs[k]] !== dead) distances[places[defs[k]]] = dead;
+      for (let k = 0; k < uses.length; k++) {
+        const { file, recipe, isTrivial } = values[uses[k]];
+        // A call makes such an operand straight in its register, so that use is no reason to hold it.
+        if (file === this.file && !isTrivial && !(constraints.fixedUses && recipe)) this.note(uses[k], i);
+      }
+    }
+    if (this.count > recipesTracked) this.dropFarRecipes();
+    this.release();
+    const result = this.snapshot();
+    this.count = 0;
+    return result;
+  }
+
+  private crossEdge(from: MachineBlock<Op>, to: MachineBlock<Op>, entry: Distances, length: number): void {
+    const { keys, items } = entry;
+    for (let i = 0; i < keys.length; i++) if (this.phiOf[keys[i]] !== to.index) this.note(keys[i], items[i] + length);
+    const edge = to.phis.length > 0 ? to.predecessors.indexOf(from) : 0;
+    for (let i = 0; i < to.phis.length; i++) {
+      const { value, args } = to.phis[i];
+      if (this.values[value].file === this.file && !this.values[args[edge]].recipe)
+        this.note(args[edge], (entry.get(value) ?? 0) + length);
+    }
+  }
+
+  private note(value: number, distance: number): void {
+    const at = this.places[value];
+    if (at === dead) {
+      this.places[value] = this.count;
+      this.live[this.count] = value;
+      this.distances[this.count++] = distance;
+    } else if (distance < this.distances[at]) {
+      this.distances[at] = distance;
+    }
+  }
+
+  private dropFarRecipes(): void {
+    const { distances } = this;
+    const recipes: number[] = [];
+    for (let at = 0; at < this.count; at++) if (this.values[this.live[at]].recipe) recipes.push(at);
+    if (recipes.length <= recipesTracked) return;
+    recipes.sort((a, b) => distances[a] - distances[b]);
+    for (let i = recipesTracked; i < recipes.length; i++) distances[recipes[i]] = dead;
+  }
+
+  /** Forgets every place, and closes up the lists over the values that died. */
+  private release(): void {
+    const { live, distances, count } = this;
+    this.count = 0;
+    for (let at = 0; at < count; at++) {
+      this.places[live[at]] = dead;
+      if (distances[at] === dead) continue;
+      live[this.count] = live[at];
+      distances[this.count++] = distances[at];
+    }
+  }
+
+  private snapshot(): Distances {
+    return new ValueMap(this.live.slice(0, this.count), this.distances.slice(0, this.count));
+  }
 }

@@ -6,7 +6,8 @@ export type EmergencySlot = (which: 0 | 1) => Place;
 /** Orders moves that are meant to happen at once. A move to its own source marks a register as not to be touched. */
 export function sequenceMoves(moves: readonly Transfer[], file: RegisterFile, emergency: EmergencySlot): Transfer[] {
   let pending = moves.filter(({ from, to }) => placeKey(from) !== placeKey(to));
-  if (pending.length === 0) return [];
+  // Nearly always there is nothing to order.
+  if (pending.length === 0 || (pending.length === 1 && pending[0].to.kind === 'register')) return pending;
   const result: Transfer[] = [];
   const settled = new Set(moves.filter((move) => !pending.includes(move)).map(({ to }) => placeKey(to)));
   const isRead = (key: number): boolean => pending.some(({ from }) => placeKey(from) === key);

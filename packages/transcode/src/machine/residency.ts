@@ -7,28 +7,30 @@
  * barred from its header, and the plan is made again.
  */
 import type { Loops } from '@ingot/ir';
-import type { Instruction, MachineBlock, MachineFunction, RegisterFile } from './code.js';
+import { type Instruction, type MachineBlock, type MachineFunction, phiOf, type RegisterFile } from './code.js';
 import { farAway, type NextUses } from './next-use.js';
+import { removeValue, sameNumbers, ValueMap } from './value-map.js';
 
 /** What happens around one instruction, in this order. */
 export interface Step {
   /** They leave before the instruction. */
-  readonly evicted: number[];
-  readonly reloaded: number[];
+  evicted: readonly number[];
+  reloaded: readonly number[];
   /** They leave once the instruction has read them: its dying operands, and any evicted for its results or by a call. */
-  readonly released: number[];
+  released: readonly number[];
   /** Those leaving that are still needed, and not yet known to be in their slots. */
-  readonly unsaved: number[];
+  unsaved: readonly number[];
   /** Results that nothing uses. */
-  readonly unused: number[];
+  unused: readonly number[];
 }
 
 export interface BlockPlan {
-  readonly entry: ReadonlySet<number>;
-  readonly exit: ReadonlySet<number>;
-  /** The residents at the exit whose slots may not hold them. */
-  readonly dirty: ReadonlySet<number>;
-  readonly steps: readonly Step[];
+  readonly entry: readonly number[];
+  readonly exit: readonly number[];
+  /** The residents whose slots may not hold them, on entry and at the exit. */
+  readonly dirtyOnEntry: readonly number[];
+  readonly dirty: readonly number[];
+  readonly steps: readonly Readonly<Step>[];
 }
 
 export interface Problem<Op> {
@@ -39,54 +41,76 @@ export interface Problem<Op> {
   readonly nextUses: NextUses;
 }
 
-const never = Number.POSITIVE_INFINITY;
+const never = -1;
 const mostAttempts = 5;
+/** Most of a step's lists stay empty, so they share this one until they grow. */
+const none: readonly number[] = [];
+
+function plus(list: readonly number[], value: number): readonly number[] {
+  if (list === none) return [value];
+  (list as number[]).push(value);
+  return list;
+}
 
 /** A value stays resident across a join if most edges have it so. One that is not wanted soon is never reloaded for that. */
 const shareNeeded = (distance: number): number => (distance < farAway ? 0.499 : 0.999);
 
 export function planResidency<Op>(problem: Problem<Op>): BlockPlan[] {
-  const barred = problem.func.blocks.map(() => new Set<number>());
+  const planner = new BlockPlanner(problem);
+  const barred = problem.func.blocks.map(() => none);
+  let earlier: BlockPlan[] | undefined;
   for (let attempt = 1; ; attempt++) {
     const plans: BlockPlan[] = [];
-    for (const block of problem.func.blocks)
-      plans.push(planBlock(problem, block, chooseEntry(problem, block, plans, barred[block.index]), plans));
+    for (const block of problem.func.blocks) {
+      const entry = chooseEntry(problem, block, plans, barred[block.index]);
+      const dirty = entry.filter((value) => arrivesDirty(block, value, plans));
+      const old = earlier?.[block.index];
+      const stands = old && sameNumbers(old.entry, entry) && sameNumbers(old.dirtyOnEntry, dirty);
+      plans.push(stands ? old : planner.plan(block, entry, dirty));
+    }
     if (attempt === mostAttempts || !barLosers(problem, plans, barred)) return plans;
+    earlier = plans;
   }
 }
 
-/** What a predecessor passes for one of a block's entry values. */
-export function incoming<Op>(block: MachineBlock<Op>, edge: number): (value: number) => number {
-  const args = new Map(block.phis.map((phi) => [phi.value, phi.args[edge]]));
-  return (value) => args.get(value) ?? value;
+function arrivesDirty<Op>(block: MachineBlock<Op>, value: number, plans: readonly BlockPlan[]): boolean {
+  for (let edge = 0; edge < block.predecessors.length; edge++) {
+    const { index } = block.predecessors[edge];
+    if (index < block.index && plans[index].dirty.includes(value)) return true;
+  }
+  return phiOf(block, value) !== undefined;
 }
 
-/** The share of the given edges, by frequency, on which each value arrives in a register. */
+/** The share of the forward or the backward edges, by frequency, on which a value arrives in a register. */
 function residentShare<Op>(
-  problem: Problem<Op>,
+  { func }: Problem<Op>,
   block: MachineBlock<Op>,
   plans: readonly BlockPlan[],
   backwards: boolean,
 ): (value: number) => number {
-  const edges = block.predecessors.flatMap((from, edge) =>
-    from.index >= block.index === backwards ? [{ from, source: incoming(block, edge) }] : [],
-  );
-  const total = edges.reduce((sum, { from }) => sum + from.frequency, 0);
-  return (value) =>
-    edges.reduce((sum, { from, source }) => {
-      const passed = source(value);
-      const arrives = plans[from.index].exit.has(passed) || (passed !== value && problem.func.values[passed].recipe);
-      return sum + (arrives ? from.frequency / total : 0);
-    }, 0);
+  const { predecessors } = block;
+  const counts = (from: MachineBlock<Op>): boolean => from.index >= block.index === backwards;
+  const total = predecessors.reduce((sum, from) => (counts(from) ? sum + from.frequency : sum), 0);
+  return (value) => {
+    const phi = phiOf(block, value);
+    let share = 0;
+    for (let edge = 0; edge < predecessors.length; edge++) {
+      const from = predecessors[edge];
+      const passed = phi ? phi.args[edge] : value;
+      if (counts(from) && (plans[from.index].exit.includes(passed) || (passed !== value && func.values[passed].recipe)))
+        share += from.frequency / total;
+    }
+    return share;
+  };
 }
 
-function barLosers<Op>(problem: Problem<Op>, plans: readonly BlockPlan[], barred: readonly Set<number>[]): boolean {
+function barLosers<Op>(problem: Problem<Op>, plans: readonly BlockPlan[], barred: (readonly number[])[]): boolean {
   let changed = false;
   for (const { header } of problem.loops.all) {
     const share = residentShare(problem, header, plans, true);
     for (const value of plans[header.index].entry) {
       if (share(value) >= shareNeeded(problem.nextUses.entry[header.index].get(value) ?? 0)) continue;
-      barred[header.index].add(value);
+      barred[header.index] = plus(barred[header.index], value);
       changed = true;
     }
   }
@@ -97,19 +121,24 @@ function chooseEntry<Op>(
   problem: Problem<Op>,
   block: MachineBlock<Op>,
   plans: readonly BlockPlan[],
-  barred: ReadonlySet<number>,
-): number[] {
-  const live = problem.nextUses.entry[block.index];
-  if (block.predecessors.length <= 1)
-    return [...(plans[block.predecessors[0]?.index]?.exit ?? [])].filter((value) => live.has(value));
+  barred: readonly number[],
+): readonly number[] {
+  const { predecessors, index } = block;
+  const { keys: live, items: distances } = problem.nextUses.entry[index];
+  if (predecessors.length === 0) return none;
+  if (predecessors.length === 1) return plans[predecessors[0].index].exit.filter((value) => live.includes(value));
   const share = residentShare(problem, block, plans, false);
   const isHeader = problem.loops.headedBy(block) !== undefined;
-  const wanted = [...live].filter(([value, distance]) => {
-    if (isHeader) return !barred.has(value) && (distance < farAway || share(value) >= 0.5);
-    return share(value) >= shareNeeded(problem.func.values[value].recipe ? farAway : distance);
-  });
-  wanted.sort((a, b) => evictionRank(problem, ...a) - evictionRank(problem, ...b));
-  return wanted.slice(0, problem.file.forTemporaries.length).map(([value]) => value);
+  const wanted: { value: number; rank: number }[] = [];
+  for (let i = 0; i < live.length; i++) {
+    const value = live[i];
+    const isWanted = isHeader
+      ? !barred.includes(value) && (distances[i] < farAway || share(value) >= 0.5)
+      : share(value) >= shareNeeded(problem.func.values[value].recipe ? farAway : distances[i]);
+    if (isWanted) wanted.push({ value, rank: evictionRank(problem, value, distances[i]) });
+  }
+  wanted.sort((a, b) => a.rank - b.rank);
+  return wanted.slice(0, problem.file.forTemporaries.length).map(({ value }) => value);
 }
 
 /** The highest leaves first. A value with a recipe costs no store, so it counts as farther off. */
@@ -117,93 +146,119 @@ function evictionRank<Op>({ func }: Problem<Op>, value: number, distance: number
   return func.values[value].recipe && distance < farAway ? Math.min(2 * distance + 4, farAway - 1) : distance;
 }
 
-/** For each instruction, the position of the next use after it of each of its operands and results. */
-function usesAfter<Op>(
-  { func, nextUses }: Problem<Op>,
-  { instructions, index }: MachineBlock<Op>,
-): { uses: number[]; defs: number[] }[] {
-  const next = new Map<number, number>();
-  const lookUp = (value: number): number =>
-    next.get(value) ?? (nextUses.exit[index].get(value) ?? never) + instructions.length;
-  const result = new Array(instructions.length);
-  for (let i = instructions.length - 1; i >= 0; i--) {
-    const { defs, uses, constraints } = instructions[i];
-    result[i] = { defs: defs.map(lookUp), uses: uses.map(lookUp) };
-    for (const value of uses) if (!(constraints.fixedUses && func.values[value].recipe)) next.set(value, i);
+class BlockPlanner<Op> {
+  private readonly problem: Problem<Op>;
+  /** By value, while a block is being looked through: the position of its next use there. */
+  private readonly upcoming: number[];
+  /** A stack with the position of the next use after each operand and then each result, in the order that they are met. */
+  private readonly later: number[] = [];
+  /** The position of each resident's next use. */
+  private residents = new ValueMap<number>();
+  private dirty: number[] = [];
+
+  constructor(problem: Problem<Op>) {
+    this.problem = problem;
+    this.upcoming = problem.func.values.map(() => never);
   }
-  return result;
-}
 
-function planBlock<Op>(
-  problem: Problem<Op>,
-  block: MachineBlock<Op>,
-  entry: readonly number[],
-  plans: readonly BlockPlan[],
-): BlockPlan {
-  const { func, file, fileNumber } = problem;
-  const capacity = file.forTemporaries.length;
-  const residents = new Map(entry.map((value) => [value, problem.nextUses.entry[block.index].get(value) ?? never]));
-  const phis = new Set(block.phis.map(({ value }) => value));
-  const dirty = new Set(
-    entry.filter((value) => phis.has(value) || block.predecessors.some(({ index }) => plans[index]?.dirty.has(value))),
-  );
-  const later = usesAfter(problem, block);
-  const mine = (value: number): boolean => func.values[value].file === fileNumber;
-
-  const planStep = ({ uses, defs, constraints }: Instruction<Op>, position: number): Step => {
-    const step: Step = { evicted: [], reloaded: [], released: [], unsaved: [], unused: [] };
-    const shrinkTo = (count: number, into: number[], spared: readonly number[]): void => {
-      while (residents.size > count) {
-        let [victim, worst] = [-1, -1];
-        for (const [value, next] of residents) {
-          const rank = spared.includes(value)
-            ? -1
-            : evictionRank(problem, value, next - position) + (dirty.has(value) ? 0 : 0.5);
-          if (rank > worst) [victim, worst] = [value, rank];
-        }
-        if (victim < 0) throw new Error('an instruction needs more registers than there are');
-        residents.delete(victim);
-        into.push(victim);
-        if (dirty.delete(victim)) step.unsaved.push(victim);
-      }
-    };
-
-    if (!constraints.fixedUses) {
-      for (const value of uses)
-        if (mine(value) && !residents.has(value) && !step.reloaded.includes(value)) step.reloaded.push(value);
-      for (const value of step.reloaded) residents.set(value, position);
-    }
-    // A tied result needs a register while the operands are still being read, unless its operand ends here.
-    const tiedUses = constraints.tied ? uses.slice(-constraints.tied) : [];
-    const copies = tiedUses.filter(
-      (value, i) => mine(value) && (later[position].uses[uses.indexOf(value)] !== never || tiedUses.indexOf(value) < i),
+  plan(block: MachineBlock<Op>, entry: readonly number[], dirtyOnEntry: readonly number[]): BlockPlan {
+    const distances = this.problem.nextUses.entry[block.index];
+    this.residents = new ValueMap(
+      entry.slice(),
+      entry.map((value) => distances.get(value) as number),
     );
-    shrinkTo(capacity - copies.length, step.evicted, uses);
+    this.dirty = dirtyOnEntry.slice();
+    this.lookAhead(block);
+    const steps = block.instructions.map((instruction, position) => this.planStep(instruction, position));
+    return { entry, exit: this.residents.keys, dirtyOnEntry, dirty: this.dirty, steps };
+  }
 
-    for (const [i, value] of uses.entries()) {
-      if (!residents.has(value)) continue;
-      residents.set(value, later[position].uses[i]);
-      if (later[position].uses[i] !== never) continue;
-      residents.delete(value);
-      dirty.delete(value);
-      step.released.push(value);
+  private lookAhead({ instructions, index }: MachineBlock<Op>): void {
+    const { upcoming, later } = this;
+    const { func, nextUses } = this.problem;
+    const exit = nextUses.exit[index];
+    for (let i = 0; i < exit.keys.length; i++) upcoming[exit.keys[i]] = exit.items[i] + instructions.length;
+    for (let i = instructions.length - 1; i >= 0; i--) {
+      const { defs, uses, constraints } = instructions[i];
+      for (let k = defs.length - 1; k >= 0; k--) later.push(upcoming[defs[k]]);
+      for (let k = uses.length - 1; k >= 0; k--) later.push(upcoming[uses[k]]);
+      for (let k = 0; k < uses.length; k++)
+        if (!(constraints.fixedUses && func.values[uses[k]].recipe)) upcoming[uses[k]] = i;
     }
-    const results = defs.filter(mine);
-    const room =
-      constraints.clobbers === 'all' ? 0 : constraints.clobbers ? file.calleeSaved.size : capacity - results.length;
-    shrinkTo(room, step.released, []);
-    for (const value of results) {
-      const next = later[position].defs[defs.indexOf(value)];
-      if (next === never) {
-        step.unused.push(value);
+    for (let i = 0; i < exit.keys.length; i++) upcoming[exit.keys[i]] = never;
+    for (let i = 0; i < instructions.length; i++) {
+      const { uses } = instructions[i];
+      for (let k = 0; k < uses.length; k++) upcoming[uses[k]] = never;
+    }
+  }
+
+  private isMine(value: number): boolean {
+    return this.problem.func.values[value].file === this.problem.fileNumber;
+  }
+
+  private planStep({ uses, defs, constraints }: Instruction<Op>, position: number): Step {
+    const { residents, dirty, later } = this;
+    const { forTemporaries, calleeSaved } = this.problem.file;
+    const step: Step = { evicted: none, reloaded: none, released: none, unsaved: none, unused: none };
+    for (let i = 0; i < uses.length && !constraints.fixedUses; i++) {
+      if (residents.has(uses[i]) || !this.isMine(uses[i])) continue;
+      step.reloaded = plus(step.reloaded, uses[i]);
+      residents.set(uses[i], position);
+    }
+    const roomToRead = forTemporaries.length - (constraints.tied ? this.copiesNeeded(uses, constraints.tied) : 0);
+    while (residents.size > roomToRead) step.evicted = plus(step.evicted, this.evict(step, position, uses));
+
+    for (let i = 0; i < uses.length; i++) {
+      const next = later.pop() as number;
+      if (!residents.has(uses[i])) continue;
+      if (next !== never) {
+        residents.set(uses[i], next);
         continue;
       }
-      dirty.add(value);
-      residents.set(value, next);
+      residents.take(uses[i]);
+      removeValue(dirty, uses[i]);
+      step.released = plus(step.released, uses[i]);
+    }
+    let room = forTemporaries.length;
+    for (let i = 0; i < defs.length; i++) if (this.isMine(defs[i])) room--;
+    if (constraints.clobbers) room = constraints.clobbers === 'all' ? 0 : calleeSaved.size;
+    while (residents.size > room) step.released = plus(step.released, this.evict(step, position, none));
+
+    for (let i = 0; i < defs.length; i++) {
+      const next = later.pop() as number;
+      if (!this.isMine(defs[i])) continue;
+      if (next === never) {
+        step.unused = plus(step.unused, defs[i]);
+        continue;
+      }
+      dirty.push(defs[i]);
+      residents.set(defs[i], next);
     }
     return step;
-  };
+  }
 
-  const steps = block.instructions.map(planStep);
-  return { entry: new Set(entry), exit: new Set(residents.keys()), dirty, steps };
+  /** A tied result needs a register while the operands are still being read, unless its operand ends here. */
+  private copiesNeeded(uses: readonly number[], tied: number): number {
+    const livesOn = (value: number): boolean => this.later[this.later.length - 1 - uses.indexOf(value)] !== never;
+    return uses.slice(-tied).filter((value, i, all) => this.isMine(value) && (livesOn(value) || all.indexOf(value) < i))
+      .length;
+  }
+
+  private evict(step: Step, position: number, spared: readonly number[]): number {
+    const { keys, items } = this.residents;
+    let victim = -1;
+    for (let i = 0, worst = -1; i < keys.length; i++) {
+      if (spared.includes(keys[i])) continue;
+      // Between equals, the one that needs no store goes.
+      const rank =
+        2 * evictionRank(this.problem, keys[i], items[i] - position) + (this.dirty.includes(keys[i]) ? 0 : 1);
+      if (rank <= worst) continue;
+      victim = keys[i];
+      worst = rank;
+    }
+    if (victim < 0) throw new Error('an instruction needs more registers than there are');
+    this.residents.take(victim);
+    if (removeValue(this.dirty, victim)) step.unsaved = plus(step.unsaved, victim);
+    return victim;
+  }
 }

@@ -1,6 +1,7 @@
 /** Gives a stack slot to each value that is ever out of a register, and decides when it is stored there. */
+import { phiOf } from './code.js';
 import { blockStarts, Intervals, Phase } from './intervals.js';
-import { type BlockPlan, incoming, type Problem } from './residency.js';
+import type { BlockPlan, Problem } from './residency.js';
 
 export interface Slots {
   /** Offsets from the start of this file's area. */
@@ -16,26 +17,29 @@ const slotsTried = 48;
 export function planSlots<Op>(problem: Problem<Op>, plans: readonly BlockPlan[]): Slots {
   const { blocks, values } = problem.func;
   const storeCosts = new Map<number, number>();
-  const definitionCosts = new Map<number, number>();
-  const needStore = (value: number, cost: number): void =>
-    void storeCosts.set(value, (storeCosts.get(value) ?? 0) + cost);
-  for (const block of blocks) {
-    const { steps, entry } = plans[block.index];
-    for (const { unsaved } of steps) for (const value of unsaved) needStore(value, block.frequency);
-    for (const { defs } of block.instructions) for (const value of defs) definitionCosts.set(value, block.frequency);
-    for (const { value } of block.phis) {
-      if (entry.has(value)) definitionCosts.set(value, block.frequency);
-      else if (values[value].file === problem.fileNumber) needStore(value, 0);
+  const definitionCosts = new Float64Array(values.length).fill(Number.POSITIVE_INFINITY);
+  const needStores = (list: readonly number[], cost: number): void => {
+    for (let i = 0; i < list.length; i++) storeCosts.set(list[i], (storeCosts.get(list[i]) ?? 0) + cost);
+  };
+  for (const { index, instructions, phis, predecessors, frequency } of blocks) {
+    const { steps, entry } = plans[index];
+    for (let i = 0; i < instructions.length; i++) {
+      const { defs } = instructions[i];
+      needStores(steps[i].unsaved, frequency);
+      for (let k = 0; k < defs.length; k++) definitionCosts[defs[k]] = frequency;
     }
-    for (const from of block.predecessors)
-      for (const value of leftBehind(problem, plans, from.index, block.index)) needStore(value, from.frequency);
+    for (const { value } of phis) {
+      if (entry.includes(value)) definitionCosts[value] = frequency;
+      else if (values[value].file === problem.fileNumber) needStores([value], 0);
+    }
+    // A lone predecessor's residents all stay.
+    if (predecessors.length > 1)
+      for (const from of predecessors) needStores(leftBehind(problem, plans, from.index, index), from.frequency);
   }
   const storedAtDefinition = new Set(
-    [...storeCosts]
-      .filter(([value, cost]) => (definitionCosts.get(value) ?? Number.NaN) <= cost * 1.01)
-      .map(([value]) => value),
+    [...storeCosts].filter(([value, cost]) => definitionCosts[value] <= cost * 1.01).map(([value]) => value),
   );
-  return { storedAtDefinition, ...packSlots(problem, liveRanges(problem, new Set(storeCosts.keys()))) };
+  return { storedAtDefinition, ...packSlots(problem, liveRanges(problem, [...storeCosts.keys()])) };
 }
 
 /** The values that must be stored on an edge: live beyond it, but not resident there. */
@@ -45,29 +49,40 @@ export function leftBehind<Op>(
   from: number,
   to: number,
 ): number[] {
-  const isPhi = (value: number): boolean => func.blocks[to].phis.some((phi) => phi.value === value);
-  return [...plans[from].dirty].filter(
-    (value) => nextUses.entry[to].has(value) && !plans[to].entry.has(value) && !isPhi(value),
+  return plans[from].dirty.filter(
+    (value) => !plans[to].entry.includes(value) && nextUses.entry[to].has(value) && !phiOf(func.blocks[to], value),
   );
 }
 
-function liveRanges<Op>({ func, nextUses }: Problem<Op>, wanted: ReadonlySet<number>): Map<number, Intervals> {
-  const ranges = new Map([...wanted].map((value) => [value, new Intervals()]));
+function liveRanges<Op>({ func, nextUses }: Problem<Op>, wanted: readonly number[]): Map<number, Intervals> {
+  const ranges = new Map(wanted.map((value) => [value, new Intervals()]));
+  if (wanted.length === 0) return ranges;
   const starts = blockStarts(func.blocks);
-  for (const { index, instructions, phis } of wanted.size > 0 ? func.blocks : []) {
-    const ends = new Map<number, number>();
-    for (const value of nextUses.exit[index].keys()) if (wanted.has(value)) ends.set(value, starts[index + 1]);
+  /** By value, where it dies in the block at hand. Zero if it is not live, and negative if it is not wanted. */
+  const ends = new Int32Array(func.values.length).fill(-1);
+  for (const value of wanted) ends[value] = 0;
+  const opened: number[] = [];
+  const open = (value: number, end: number): void => {
+    if (ends[value] !== 0) return;
+    ends[value] = end;
+    opened.push(value);
+  };
+  const close = (value: number, start: number): void => {
+    if (ends[value] <= 0) return;
+    ranges.get(value)?.add(start, ends[value]);
+    ends[value] = 0;
+  };
+  for (const { index, instructions, phis } of func.blocks) {
+    const leaving = nextUses.exit[index].keys;
+    for (let i = 0; i < leaving.length; i++) open(leaving[i], starts[index + 1]);
     for (let i = instructions.length - 1; i >= 0; i--) {
+      const { defs, uses } = instructions[i];
       const at = starts[index] + i * Phase.count;
-      for (const value of instructions[i].defs) {
-        ranges.get(value)?.add(at + Phase.write, ends.get(value) ?? 0);
-        ends.delete(value);
-      }
-      for (const value of instructions[i].uses)
-        if (wanted.has(value) && !ends.has(value)) ends.set(value, at + Phase.clobber);
+      for (let k = 0; k < defs.length; k++) close(defs[k], at + Phase.write);
+      for (let k = 0; k < uses.length; k++) open(uses[k], at + Phase.clobber);
     }
-    for (const { value } of phis) if (wanted.has(value) && !ends.has(value)) ends.set(value, starts[index] + 1);
-    for (const [value, end] of ends) ranges.get(value)?.add(starts[index], end);
+    for (let i = 0; i < phis.length; i++) open(phis[i].value, starts[index] + 1);
+    while (opened.length > 0) close(opened.pop() as number, starts[index]);
   }
   return ranges;
 }
@@ -78,14 +93,13 @@ function packSlots<Op>(
   ranges: ReadonlyMap<number, Intervals>,
 ): Pick<Slots, 'offsets' | 'size'> {
   const groups = new Map([...ranges].map(([value, intervals]) => [value, { members: [value], intervals }]));
-  const edges = func.blocks.flatMap((block) =>
-    block.phis.length > 0
-      ? block.predecessors.map((from, edge) => ({ block, from, source: incoming(block, edge) }))
-      : [],
-  );
-  for (const { block, source } of edges.sort((a, b) => b.from.frequency - a.from.frequency)) {
-    for (const { value } of block.phis) {
-      const [a, b] = [groups.get(value), groups.get(source(value))];
+  const edges = func.blocks
+    .filter(({ phis }) => phis.some(({ value }) => groups.has(value)))
+    .flatMap(({ phis, predecessors }) => predecessors.map(({ frequency }, edge) => ({ phis, edge, frequency })));
+  for (const { phis, edge } of edges.sort((a, b) => b.frequency - a.frequency)) {
+    for (const { value, args } of phis) {
+      const a = groups.get(value);
+      const b = groups.get(args[edge]);
       if (!a || !b || a === b || a.intervals.overlaps(b.intervals)) continue;
       const [small, large] = a.members.length < b.members.length ? [a, b] : [b, a];
       large.intervals.addAll(small.intervals);

@@ -1,19 +1,26 @@
 /** A web is one unbroken stay of a value in a register, across however many blocks. */
-import { noRegister } from './code.js';
+import { type Instruction, noRegister, phiOf } from './code.js';
 import { blockStarts, Intervals, Phase } from './intervals.js';
-import { type BlockPlan, incoming, type Problem } from './residency.js';
+import type { BlockPlan, Problem, Step } from './residency.js';
+import { ValueMap } from './value-map.js';
 
 export class Web {
-  intervals = new Intervals();
+  readonly intervals = new Intervals();
+  /** Where it begins in its own block. */
+  readonly start: number;
   /** How much is saved by giving it a register that has short encodings. */
   weight = 0;
   spansBlocks = false;
   /** Registers that calls and returns want it in, with how often. */
-  readonly wishes = new Map<number, number>();
+  wishes: Map<number, number> | undefined = undefined;
   /** Webs whose register it would gain a little by sharing. */
-  readonly friends: Web[] = [];
+  friends: Web[] | undefined = undefined;
   register = noRegister;
-  private merged: Web | undefined;
+  private merged: Web | undefined = undefined;
+
+  constructor(start: number) {
+    this.start = start;
+  }
 
   get root(): Web {
     let web: Web = this;
@@ -24,17 +31,24 @@ export class Web {
 
   /** Both must be roots, and must not overlap. */
   merge(other: Web): void {
-    const [small, large] = this.intervals.count < other.intervals.count ? [this, other] : [other, this];
+    const large = this.intervals.count < other.intervals.count ? other : this;
+    const small = large === this ? other : this;
     large.intervals.addAll(small.intervals);
     large.weight += small.weight;
     large.spansBlocks ||= small.spansBlocks;
-    for (const [register, weight] of small.wishes) large.wish(register, weight);
-    for (const friend of small.friends) large.friends.push(friend);
+    if (small.wishes) for (const [register, weight] of small.wishes) large.wish(register, weight);
+    if (small.friends) for (const friend of small.friends) large.befriend(friend);
     small.merged = large;
   }
 
   wish(register: number, weight: number): void {
+    this.wishes ??= new Map();
     this.wishes.set(register, (this.wishes.get(register) ?? 0) + weight);
+  }
+
+  befriend(other: Web): void {
+    if (this.friends) this.friends.push(other);
+    else this.friends = [other];
   }
 }
 
@@ -51,76 +65,107 @@ export interface Webs {
   /** Where calls overwrite the caller-saved registers. */
   readonly calls: Intervals;
   /** For each block, the web of each value resident on entry. */
-  readonly atEntry: Map<number, Web>[];
-  /** For each block, the webs that begin in it, in order: each step's reloads, then its results. */
-  readonly begun: Web[][];
+  readonly atEntry: ValueMap<Web>[];
+  /** The webs that begin within blocks, in order: each step's reloads, then its results. */
+  readonly begun: Web[];
 }
 
-export function buildWebs<Op>({ func, fileNumber }: Problem<Op>, plans: readonly BlockPlan[]): Webs {
-  const webs: Webs = { all: [], affinities: [], calls: new Intervals(), atEntry: [], begun: [] };
-  const starts = blockStarts(func.blocks);
-  const atExit: Map<number, Web>[] = [];
+export function buildWebs<Op>(problem: Problem<Op>, plans: readonly BlockPlan[]): Webs {
+  const { blocks } = problem.func;
+  const starts = blockStarts(blocks);
+  const weaver = new Weaver(problem);
+  const atExit = blocks.map(({ index, instructions, frequency }) => {
+    const { entry, steps } = plans[index];
+    weaver.enter(entry, starts[index]);
+    for (let i = 0; i < instructions.length; i++)
+      weaver.step(instructions[i], steps[i], starts[index] + i * Phase.count, frequency);
+    return weaver.leave(starts[index + 1]);
+  });
 
-  for (const { index, instructions, frequency } of func.blocks) {
-    const open = new Map<number, Web>();
-    const since = new Map<number, number>();
-    const begun: Web[] = [];
-    const begin = (value: number, position: number): Web => {
-      const web = new Web();
-      webs.all.push(web);
-      open.set(value, web);
-      since.set(value, position);
-      return web;
-    };
-    const end = (value: number, position: number): void => {
-      open.get(value)?.intervals.add(since.get(value) ?? 0, position);
-      open.delete(value);
-    };
-    for (const value of plans[index].entry) begin(value, starts[index]).spansBlocks = true;
-    webs.atEntry.push(new Map(open));
-    webs.begun.push(begun);
-
-    for (const [i, { uses, defs, constraints }] of instructions.entries()) {
-      const at = starts[index] + i * Phase.count;
-      const step = plans[index].steps[i];
-      const weight = constraints.takesAny || constraints.fixedUses ? 0.1 : 1;
-      for (const value of step.evicted) end(value, at + Phase.read);
-      for (const value of step.reloaded) begun.push(begin(value, at + Phase.read));
-      const operands = uses.map((value) => open.get(value));
-      for (const [k, web] of operands.entries()) {
-        if (web) web.weight += weight;
-        if (constraints.fixedUses) web?.wish(constraints.fixedUses[k], frequency);
-      }
-      for (const value of step.released) end(value, at + Phase.clobber);
-      if (constraints.clobbers) webs.calls.add(at + Phase.clobber, at + Phase.write);
-
-      for (const [k, value] of defs.entries()) {
-        if (func.values[value].file !== fileNumber) continue;
-        const web = begin(value, at + Phase.write);
-        const source = k < (constraints.tied ?? 0) ? operands[uses.length - (constraints.tied ?? 0) + k] : undefined;
-        begun.push(web);
-        web.weight += weight;
-        if (source) webs.affinities.push({ a: web, b: source, weight: frequency });
-        if (constraints.fixedDefs) web.wish(constraints.fixedDefs[k], frequency);
-        if (constraints.prefersShared && operands[0]) web.friends.push(operands[0]);
-      }
-      for (const value of step.unused) end(value, at + Phase.count);
-    }
-    atExit.push(new Map(open));
-    for (const value of [...open.keys()]) end(value, starts[index + 1]);
-  }
-
-  for (const block of func.blocks) {
-    for (const [edge, from] of block.predecessors.entries()) {
-      const source = incoming(block, edge);
-      const phis = new Set(block.phis.map(({ value }) => value));
-      for (const [value, web] of webs.atEntry[block.index]) {
-        const arriving = atExit[from.index].get(source(value));
+  const { webs } = weaver;
+  for (const block of blocks) {
+    const { keys, items } = webs.atEntry[block.index];
+    for (let edge = 0; edge < block.predecessors.length; edge++) {
+      const from = block.predecessors[edge];
+      for (let i = 0; i < keys.length; i++) {
+        const phi = phiOf(block, keys[i]);
+        const arriving = atExit[from.index].get(phi ? phi.args[edge] : keys[i]);
         if (!arriving) continue;
-        if (phis.has(value)) webs.affinities.push({ a: web, b: arriving, weight: from.frequency });
-        else if (web.root !== arriving.root) web.root.merge(arriving.root);
+        if (phi) webs.affinities.push({ a: items[i], b: arriving, weight: from.frequency });
+        else if (items[i].root !== arriving.root) items[i].root.merge(arriving.root);
       }
     }
   }
   return webs;
+}
+
+/** Makes the webs of one block at a time. */
+class Weaver<Op> {
+  readonly webs: Webs = { all: [], affinities: [], calls: new Intervals(), atEntry: [], begun: [] };
+  private readonly problem: Problem<Op>;
+  private open = new ValueMap<Web>();
+
+  constructor(problem: Problem<Op>) {
+    this.problem = problem;
+  }
+
+  enter(entry: readonly number[], position: number): void {
+    const webs = entry.map(() => {
+      const web = new Web(position);
+      web.spansBlocks = true;
+      this.webs.all.push(web);
+      return web;
+    });
+    this.open = new ValueMap(entry.slice(), webs);
+    this.webs.atEntry.push(this.open.copy());
+  }
+
+  /** Gives the web of each value resident at the exit. */
+  leave(position: number): ValueMap<Web> {
+    const { items } = this.open;
+    for (let i = 0; i < items.length; i++) items[i].intervals.add(items[i].start, position);
+    return this.open;
+  }
+
+  step({ uses, defs, constraints }: Instruction<Op>, step: Readonly<Step>, at: number, frequency: number): void {
+    const { webs, open, problem } = this;
+    const { fixedUses, fixedDefs, tied = 0 } = constraints;
+    const weight = constraints.takesAny || fixedUses ? 0.1 : 1;
+    this.end(step.evicted, at + Phase.read);
+    for (let i = 0; i < step.reloaded.length; i++) this.begin(step.reloaded[i], at + Phase.read);
+    const operands = uses.map((value) => open.get(value));
+    for (let i = 0; i < operands.length; i++) {
+      const web = operands[i];
+      if (web) web.weight += weight;
+      if (fixedUses) web?.wish(fixedUses[i], frequency);
+    }
+    this.end(step.released, at + Phase.clobber);
+    if (constraints.clobbers) webs.calls.add(at + Phase.clobber, at + Phase.write);
+
+    for (let i = 0; i < defs.length; i++) {
+      if (problem.func.values[defs[i]].file !== problem.fileNumber) continue;
+      const web = this.begin(defs[i], at + Phase.write);
+      const source = i < tied ? operands[uses.length - tied + i] : undefined;
+      web.weight += weight;
+      if (source) webs.affinities.push({ a: web, b: source, weight: frequency });
+      if (fixedDefs) web.wish(fixedDefs[i], frequency);
+      if (constraints.prefersShared && operands[0]) web.befriend(operands[0]);
+    }
+    this.end(step.unused, at + Phase.count);
+  }
+
+  private begin(value: number, position: number): Web {
+    const web = new Web(position);
+    this.webs.all.push(web);
+    this.webs.begun.push(web);
+    this.open.set(value, web);
+    return web;
+  }
+
+  private end(values: readonly number[], position: number): void {
+    for (let i = 0; i < values.length; i++) {
+      const web = this.open.take(values[i]);
+      web?.intervals.add(web.start, position);
+    }
+  }
 }

@@ -58,7 +58,7 @@ export function select(
       successors: [],
       instructions: [],
       opening: [],
-      occupied: new Set(),
+      occupied: [],
     }),
   );
   for (const block of func.blocks.toReversed()) {
