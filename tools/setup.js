@@ -1,13 +1,14 @@
 // Installs what the tests need besides npm's packages. On anything but Debian it lists what is missing.
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { root, run, succeeds } from './run.js';
 
-/** Each file lists what one area's tests need: `debian` and `python` packages, and `crates` as name@version with any flags. */
+/** Each file lists what one area's tests need: `debian` and `python` packages. */
 const requirements = readdirSync(`${root}tools/requirements`).map((file) =>
   JSON.parse(readFileSync(`${root}tools/requirements/${file}`, 'utf8')),
 );
-const [debianPackages, pythonPackages, crates] = ['debian', 'python', 'crates'].map((kind) => [
+const [debianPackages, pythonPackages] = ['debian', 'python'].map((kind) => [
   ...new Set(requirements.flatMap((each) => each[kind] ?? [])),
 ]);
 
@@ -38,23 +39,19 @@ function installPythonPackages() {
   if (!succeeds(pip, ['install', '--no-index', ...pythonPackages])) run(pip, ['install', '--quiet', ...pythonPackages]);
 }
 
-function installCrates() {
-  const record = `${root}.cache/crates/.crates.toml`;
-  const installed = existsSync(record) ? readFileSync(record, 'utf8') : '';
-  // Unoptimized builds are much the quickest to make, and fast enough for tests.
-  const env = { ...process.env, RUSTC: '/usr/bin/rustc', CARGO_PROFILE_DEV_DEBUG: 'false' };
-  for (const [crate, ...flags] of crates.map((each) => each.split(' '))) {
-    if (installed.includes(`"${crate.replace('@', ' ')} `)) continue;
-    run('/usr/bin/cargo', ['install', '--quiet', '--locked', '--debug', '--root', '.cache/crates', crate, ...flags], {
-      env,
-    });
-  }
+function installWitBindgen() {
+  const [, version] = /^version = "(.*)"/m.exec(readFileSync(`${root}tools/wit-bindgen/Cargo.toml`, 'utf8'));
+  if (spawnSync(`${cratesBin}/wit-bindgen`, ['--version']).stdout?.includes(version)) return;
+  const places = ['--path', 'tools/wit-bindgen', '--target-dir', '.cache/cargo-wit-bindgen', '--root', '.cache/crates'];
+  run('/usr/bin/cargo', ['install', '--quiet', '--locked', '--debug', '--force', ...places], {
+    env: { ...process.env, RUSTC: '/usr/bin/rustc' },
+  });
 }
 
 export function installTestTools() {
   installDebianPackages();
   installPythonPackages();
-  installCrates();
+  installWitBindgen();
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) installTestTools();

@@ -6,6 +6,7 @@ import { root } from '../../tools/run.js';
 import { cratesBin } from '../../tools/setup.js';
 import { cached, guestSource } from './guests.js';
 import { jco, mustRun, scratchFolder } from './process.js';
+import { userFolders } from './user-folders.js';
 
 export const cortexM4 = ['-mcpu=cortex-m4', '-mfloat-abi=hard'];
 export const strictC = ['-O2', '-std=c11', '-Wall', '-Wextra', '-Wpedantic', '-Werror'];
@@ -55,8 +56,7 @@ export function userEnvironment() {
   return {
     ...process.env,
     PATH: [bin, cratesBin, dirname(jco), process.env.PATH].join(delimiter),
-    XDG_CONFIG_HOME: join(bin, 'config'),
-    XDG_CACHE_HOME: join(root, '.cache'),
+    ...userFolders,
     CARGO: '/usr/bin/cargo',
     RUSTC: '/usr/bin/rustc',
     CARGO_TARGET_DIR: cargoTarget,

@@ -3,8 +3,9 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { root } from '../../tools/run.js';
+import { userFolders } from './user-folders.js';
 
-const scratchRoot = mkdtempSync(join(tmpdir(), 'ingot-test-'));
+const scratchRoot = mkdtempSync(join(process.env.INGOT_TEST_SCRATCH ?? tmpdir(), 'ingot-test-'));
 process.on('exit', () => rmSync(scratchRoot, { recursive: true, force: true }));
 
 /** A new, empty folder that goes when the process ends. */
@@ -39,8 +40,7 @@ export async function mustRun(command, args, options) {
 export function ingot(args, options = {}) {
   const env = {
     ...process.env,
-    XDG_CONFIG_HOME: join(scratchRoot, 'config'),
-    XDG_CACHE_HOME: join(root, '.cache'),
+    ...userFolders,
     ...options.env,
   };
   return execute(process.execPath, [join(root, 'packages/cli/bin/ingot.js'), ...args], { ...options, env });
