@@ -128,7 +128,7 @@ describe('bad input gets status 2, its cause, and no output', () => {
     [['--disable', 'nothing'], /no pass named/],
     [['-O3'], /usage/],
     [['--bounds', 'none', '--bounds', 'check'], /more than once/],
-    [['--frobnicate'], /Unknown argument/],
+    [['--frobnicate'], /build has no flag `--frobnicate`/],
   ])('%s', async (flags, message) => {
     const { run, cwd } = workspace({ 'm.wat': poke });
     expect(await run('build', 'm.wat', '-o', 'fw.elf', ...flags)).toMatchObject({

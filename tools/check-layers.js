@@ -28,7 +28,7 @@ export function judgeImport(name, declared, file, specifier) {
   const [scope, target] = specifier.split('/');
   if (scope !== '@ingot') return undefined;
   if (rowOf(target) < 0 || rowOf(target) >= rowOf(name)) return `imports ${target}, which is not in a row above`;
-  return declared.includes(specifier) ? undefined : `imports ${target} without declaring it`;
+  return declared.includes(`${scope}/${target}`) ? undefined : `imports ${target} without declaring it`;
 }
 
 function faultsIn(name) {

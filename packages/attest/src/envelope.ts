@@ -1,4 +1,5 @@
 /** DSSE envelopes around in-toto statements. An envelope with no signatures is an unsigned statement. */
+import { checkNesting } from '@ingot/diagnostics';
 import { z } from 'zod';
 import { Refusal } from './refusal.js';
 
@@ -56,6 +57,7 @@ export function readJson<T>(text: string, schema: z.ZodType<T>, problem: string)
   } catch {
     throw new Refusal('format', problem, { notes: ['it is not JSON'] });
   }
+  checkNesting(value);
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;

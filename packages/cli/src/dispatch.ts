@@ -1,80 +1,61 @@
-import { formatDiagnostic, IngotError, internalError, printable } from '@ingot/diagnostics';
-import yargs from 'yargs';
+import { IngotError, internalError } from '@ingot/diagnostics';
+import { type Invocation, parseCommandLine } from './command-line/parse.js';
 import type { Session } from './commands/command.js';
-import { commands } from './commands/index.js';
-import { type LogLevel, logLevels, openLog } from './log.js';
-import { version } from './version.js';
+import { row } from './commands/stage-io.js';
+import { forgetInputs } from './files.js';
+import { type Log, type LogLevel, openLog } from './log.js';
+import { showProgress } from './progress/progress.js';
+import { checkOutput, printDiagnostic, printJson, printLines } from './terminal.js';
 
 /** Parses a command line, runs its command, and gives the exit status. */
 export async function dispatch(args: readonly string[]): Promise<number> {
-  let logLevel: LogLevel = 'warn';
-  const log = openLog(() => logLevel);
-  let json = false;
-  const session: Session = {
-    log,
-    result: (value, lines) =>
-      void process.stdout.write(`${json ? JSON.stringify(value, undefined, 2) : lines.map(printable).join('\n')}\n`),
-  };
-
-  let status = 0;
-  // yargs would read -Os as two flags.
-  const parser = yargs(args.flatMap((arg) => (/^-O.$/.test(arg) ? ['-O', arg[2]] : [arg])))
-    .scriptName('ingot')
-    .locale('en')
-    .version(version)
-    .parserConfiguration({
-      'greedy-arrays': false,
-      'dot-notation': false,
-      'boolean-negation': false,
-      'parse-positional-numbers': false,
-    })
-    .option('json', { type: 'boolean', describe: 'print the result, or the error, as JSON' })
-    .option('log-level', {
-      choices: logLevels,
-      default: 'warn',
-      describe: 'what to log to standard error',
-    })
-    .middleware((flags) => {
-      json = flags.json === true;
-    }, true)
-    .check((flags, options) => {
-      const lists = (options as unknown as { array: string[] }).array;
-      const repeated = Object.keys(flags).find(
-        (name) => Array.isArray(flags[name]) && name !== '_' && !/[A-Z]./.test(name) && !lists.includes(name),
-      );
-      if (repeated) throw usageError(`${repeated.length > 1 ? '--' : '-'}${repeated} is given more than once`);
-      logLevel = flags.logLevel as LogLevel;
-      return true;
-    })
-    .demandCommand(1, 'name a command')
-    .recommendCommands()
-    .strict()
-    .wrap(Math.min(process.stdout.columns ?? 120, 120))
-    .exitProcess(false)
-    .fail((message, error) => {
-      throw error && error.name !== 'YError' ? error : usageError(message ?? error.message);
-    });
-  for (const each of commands) {
-    each.register(parser, async (action) => {
-      const outcome = await action(session);
-      status = typeof outcome === 'number' ? outcome : 0;
-    });
-  }
-
+  forgetInputs();
+  let invocation: Invocation | undefined;
+  const log = openLog(() => (invocation?.flags.logLevel ?? 'warn') as LogLevel);
   try {
-    await parser.parseAsync();
-    return status;
+    invocation = await parseCommandLine(args);
+    const status = invocation && (await run(invocation, log));
+    await checkOutput();
+    return typeof status === 'number' ? status : 0;
   } catch (thrown) {
     const error = thrown instanceof IngotError ? thrown : internalError(String(thrown), thrown);
+    const { code, message, notes, help } = error;
     log.debug({ err: error.cause ?? error }, 'failed');
-    process.stderr.write(`${formatDiagnostic(error)}\n`);
-    if (json)
-      session.result({ error: { code: error.code, message: error.message, notes: error.notes, help: error.help } }, []);
+    printDiagnostic(error);
+    if (invocation?.flags.json ?? args.includes('--json')) printJson({ error: { code, message, notes, help } });
     return error.exitStatus;
   }
 }
 
-function usageError(message: string): IngotError {
-  const [first, ...notes] = message.split('\n').map((line) => line.trim());
-  return new IngotError('usage', first, { notes, help: 'see `ingot --help`' });
+/** Whether something else may write to the terminal, or ask for a PIN on it, while the command runs. */
+function sharesTerminal({ command, flags }: Invocation): boolean {
+  return command.name === 'run' || flags.logLevel !== 'warn' || Boolean(flags.dumpAfter || flags.signCommand);
+}
+
+async function run(invocation: Invocation, log: Log): Promise<unknown> {
+  const { command, flags, project } = invocation;
+  const progress = sharesTerminal(invocation) ? undefined : showProgress(command.name);
+  const settings = Object.entries(project?.settings ?? {}).map(([name, value]) => `${name} = ${value}`);
+  const preamble = settings.length > 0 ? [row('settings', `from ${project?.path}: ${settings.join('; ')}`)] : [];
+  const session: Session = {
+    log,
+    onProgress(event) {
+      log.debug(event, 'progress');
+      progress?.update(event);
+    },
+    result(value, lines) {
+      progress?.close();
+      if (flags.json) printJson(value);
+      else printLines([...preamble, ...lines]);
+    },
+    complain(error) {
+      progress?.close();
+      printDiagnostic(error);
+    },
+  };
+  try {
+    return await command.run(flags, session);
+  } finally {
+    progress?.close();
+  }
 }

@@ -1,31 +1,76 @@
 /** The command's reading and writing. An artifact's chain lies beside it. */
+import { randomBytes } from 'node:crypto';
 import {
+  closeSync,
   existsSync,
+  fstatSync,
   mkdirSync,
+  openSync,
   readFileSync,
-  realpathSync,
+  readSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import { decodeText, IngotError } from '@ingot/diagnostics';
+import { checkLimit, decodeText, IngotError, refuseLfsPointer } from '@ingot/diagnostics';
 import type { Artifact } from './api/artifact.js';
+import { withoutInterruption } from './interruption.js';
 
 export const chainPath = (path: string): string => `${path}.intoto.jsonl`;
 
-function reasonOf(cause: unknown): string {
+export function reasonOf(cause: unknown): string {
   const { errno, message } = cause as NodeJS.ErrnoException;
   return getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
 }
 
+/** Undefined where there is no such file, or no way to it. Reading or writing it then says which. */
+function statOf(path: string): Stats | undefined {
+  return existsSync(path) ? statSync(path) : undefined;
+}
+
+/** The same for every path to one file: through links, or in other capitals. A device has none. */
+function identityOf(path: string): string | undefined {
+  if (!statOf(path)?.isFile()) return undefined;
+  const { dev, ino } = statSync(path, { bigint: true });
+  return ino === 0n ? resolve(path) : `${dev}:${ino}`;
+}
+
+/** Every file that this command has read, whichever flag named it, so that no other flag can have it replaced. */
+const inputs = new Set<string | undefined>();
+
+export const forgetInputs = (): void => inputs.clear();
+
+/** A pipe or a device does not say how long it is, and may have no end. */
+function readWithinLimit(fd: number): Buffer {
+  const stats = fstatSync(fd);
+  checkLimit('bytes in a file', stats.size);
+  if (stats.isFile()) return readFileSync(fd);
+  const [chunk, chunks]: [Buffer, Buffer[]] = [Buffer.alloc(2 ** 16), []];
+  for (let total = 0, length = readSync(fd, chunk); length > 0; length = readSync(fd, chunk)) {
+    total += length;
+    checkLimit('bytes in a file', total);
+    chunks.push(Buffer.from(chunk.subarray(0, length)));
+  }
+  return Buffer.concat(chunks);
+}
+
 export function readFile(path: string): Artifact {
+  let fd: number | undefined;
   try {
-    return { name: path, bytes: readFileSync(path) };
+    fd = openSync(path, 'r');
+    const bytes = readWithinLimit(fd);
+    refuseLfsPointer(bytes);
+    inputs.add(identityOf(path));
+    return { name: path, bytes };
   } catch (cause) {
+    if (cause instanceof IngotError) throw cause.within(path);
     throw new IngotError('unreadable-file', `cannot read ${path}: ${reasonOf(cause)}`, { cause });
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
 }
 
@@ -43,49 +88,75 @@ function holdsPrivateKey(path: string): boolean {
   try {
     const stats = statSync(path);
     if (!stats.isFile() || stats.size > 2 ** 16) return false;
-    return /^\s*-----BEGIN [A-Z ]*PRIVATE KEY-----\s*$/m.test(decodeText(readFileSync(path)) ?? '');
+    return /^[^\S\n]*-----BEGIN [A-Z ]*PRIVATE KEY-----\s*$/m.test(decodeText(readFileSync(path)) ?? '');
   } catch {
     return false;
   }
 }
 
-export function refuseOverwriting(outputs: readonly string[], inputs: readonly string[]): void {
-  const sources = new Set(inputs.filter((path) => existsSync(path)).map((path) => realpathSync(path)));
-  const clash = outputs.find((path) => existsSync(path) && sources.has(realpathSync(path)));
-  if (clash)
-    throw new IngotError('usage', `${clash} is both an input and an output`, { help: 'name another file with -o' });
+function refuseAmong(outputs: readonly string[], sources: ReadonlySet<string | undefined>): void {
+  const clash = outputs.find((path) => identityOf(path) !== undefined && sources.has(identityOf(path)));
+  if (clash) throw new IngotError('usage', `${clash} is both an input and an output`, { help: 'name another file' });
+}
+
+/** `writeFiles` would refuse too, but only after all the work. */
+export function refuseOverwriting(outputs: readonly string[], sources: readonly string[]): void {
+  refuseAmong(outputs, new Set(sources.map(identityOf)));
 }
 
 export type Files = readonly (readonly [path: string, contents: Uint8Array | string])[];
 
+/** Such as /dev/null or a pipe, which cannot be replaced and has nothing beside it. */
+export const isDevice = (path: string): boolean => /^\/dev\/(std|fd\/)/.test(path) || statOf(path)?.isFile() === false;
+
 export function artifactFiles(path: string, { bytes, chain }: { bytes: Uint8Array; chain: string }): Files {
-  return [
-    [path, bytes],
-    [chainPath(path), chain],
-  ];
+  return [[path, bytes], ...(isDevice(path) ? [] : [[chainPath(path), chain] as const])];
 }
 
-/** Writes every file under a temporary name before any takes its real one, so that a failure leaves the old ones whole. */
-export function writeFiles(files: Files): void {
-  const key = files.find(([path]) => holdsPrivateKey(path));
-  if (key) throw new IngotError('unwritable-file', `${key[0]} is a private key, and a key is never overwritten`);
-  const isDevice = (path: string): boolean => existsSync(path) && !statSync(path).isFile();
-  const draft = (path: string): string => (isDevice(path) ? path : `${path}.${process.pid}.tmp`);
-  const drafts = new Map<string, string>();
-  let current = '';
+function checkDestinations(paths: readonly string[], replacing: readonly string[]): void {
+  const key = paths.find(holdsPrivateKey);
+  if (key) throw new IngotError('unwritable-file', `${key} is a private key, and a key is never overwritten`);
+  refuseAmong(
+    paths.filter((path) => !replacing.includes(path)),
+    inputs,
+  );
+  const places = new Set<string>();
+  const twice = paths.find((path) => !isDevice(path) && places.size === places.add(resolve(path)).size);
+  if (twice) throw new IngotError('usage', `${twice} is named for two outputs`, { help: 'name another file' });
+}
+
+/**
+ * Writes every file under a temporary name before any takes its real one, so that a failure leaves the old ones whole.
+ * A file that the command has read is refused, unless it is among those that it is `replacing` on purpose.
+ */
+export function writeFiles(files: Files, replacing: readonly string[] = []): void {
+  checkDestinations(
+    files.map(([path]) => path),
+    replacing,
+  );
+  for (const [path, contents] of files) if (isDevice(path)) writing(path, () => writeFileSync(path, contents));
+  const drafts = files
+    .filter(([path]) => !isDevice(path))
+    .map(([path, contents]) => ({
+      path,
+      contents,
+      draft: join(dirname(path), `.ingot-${randomBytes(8).toString('hex')}`),
+    }));
+  withoutInterruption(() => {
+    try {
+      for (const { path } of drafts) writing(path, () => mkdirSync(dirname(path), { recursive: true }));
+      for (const { path, contents, draft } of drafts) writing(path, () => writeFileSync(draft, contents));
+      for (const { path, draft } of drafts) writing(path, () => renameSync(draft, path));
+    } finally {
+      for (const { draft } of drafts) if (existsSync(draft)) rmSync(draft);
+    }
+  });
+}
+
+function writing(path: string, step: () => void): void {
   try {
-    for (const [path, contents] of files) {
-      current = path;
-      mkdirSync(dirname(path), { recursive: true });
-      if (draft(path) !== path) drafts.set(path, draft(path));
-      writeFileSync(draft(path), contents);
-    }
-    for (const [path, temporary] of drafts) {
-      current = path;
-      renameSync(temporary, path);
-    }
+    step();
   } catch (cause) {
-    for (const temporary of drafts.values()) rmSync(temporary, { force: true });
-    throw new IngotError('unwritable-file', `cannot write ${current}: ${reasonOf(cause)}`, { cause });
+    throw new IngotError('unwritable-file', `cannot write ${path}: ${reasonOf(cause)}`, { cause });
   }
 }

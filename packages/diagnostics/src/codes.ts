@@ -7,6 +7,7 @@ export const diagnosticCodes = {
   'not-verified': 1,
 
   usage: 2,
+  'bad-config': 2,
   'unreadable-file': 2,
   'unwritable-file': 2,
   'malformed-input': 2,

@@ -1,5 +1,7 @@
 export { type DiagnosticCode, diagnosticCodes, type ExitStatus } from './codes.js';
 export { formatDiagnostic, IngotError, internalError, required, unsupported } from './error.js';
-export { checkLimit, type LimitName, limits } from './limits.js';
+export { checkLimit, checkNesting, type LimitName, limits, tallyOf } from './limits.js';
+export { notA, recognise, refuseLfsPointer } from './mistaken-files.js';
 export type { Observer, ProgressEvent, Stage } from './progress.js';
+export { didYouMean, listed } from './spelling.js';
 export { decodeText, formatBytes, parseSize, printable, quoted } from './text.js';

@@ -1,4 +1,4 @@
-import { IngotError } from '@ingot/diagnostics';
+import { IngotError, notA } from '@ingot/diagnostics';
 import {
   absoluteSection,
   armMachine,
@@ -18,7 +18,7 @@ export function isElf(bytes: Uint8Array): boolean {
 }
 
 export function readElf(bytes: Uint8Array): ElfFile {
-  if (!isElf(bytes)) throw new IngotError('malformed-input', 'this is not an ELF file');
+  if (!isElf(bytes)) throw new IngotError('malformed-input', notA('an ELF file', bytes));
   try {
     return parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   } catch (cause) {

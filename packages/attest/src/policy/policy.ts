@@ -1,6 +1,6 @@
 /** From a policy file to the rules that `verify` applies. */
-import { decodeText, IngotError, quoted } from '@ingot/diagnostics';
-import { parse, TomlError } from 'smol-toml';
+import { IngotError, quoted } from '@ingot/diagnostics';
+import { parseToml } from '@ingot/diagnostics/toml';
 import { readPublicKey } from '../signers/keys.js';
 import { trustIdentity } from '../signers/sigstore.js';
 import { type Quorum, type Trusted, trustKey } from '../signers/trust.js';
@@ -68,15 +68,7 @@ function badPolicy(problem: string, help?: string): IngotError {
 }
 
 function parsePolicy(bytes: Uint8Array): PolicyFile {
-  const text = decodeText(bytes);
-  if (text === undefined || /^\s*\{/.test(text)) throw badPolicy('a policy must be TOML text, in UTF-8 or UTF-16');
-  let table: unknown;
-  try {
-    table = parse(text.replace(/\r(?!\n)/g, '\n'));
-  } catch (cause) {
-    throw cause instanceof TomlError ? badPolicy(`line ${cause.line}: ${cause.message.split('\n')[0]}`) : cause;
-  }
-  const result = policySchema.safeParse(table);
+  const result = policySchema.safeParse(parseToml(bytes, 'bad-policy', 'a policy'));
   if (result.success) return result.data;
   // A misspelt field also shows as a missing one, and the misspelling is the better thing to say first.
   const { issues } = result.error;

@@ -1,6 +1,6 @@
 /** Ed25519 and ECDSA P-256 keys in PEM form. No message here quotes a key. */
 import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject, sign, verify } from 'node:crypto';
-import { decodeText, IngotError } from '@ingot/diagnostics';
+import { decodeText, IngotError, recognise } from '@ingot/diagnostics';
 import { sha256 } from '../digest.js';
 
 export const algorithms = ['ed25519', 'ecdsa-p256'] as const;
@@ -54,11 +54,15 @@ function describe(given: KeyObject): PublicKey {
   };
 }
 
-/** The one key in a file, without the indentation and line ends that editors and CI settings add. */
+/** The one key in a file, without the indentation and blank lines that editors and CI settings add. Headers end in one. */
 function keyBlock(pem: Uint8Array, wanted: 'private' | 'public'): string {
-  const text = (decodeText(pem) ?? '').replace(/[^\S\r\n]*(?:\r\n?|\n)[^\S\r\n]*/g, '\n');
+  const text = (decodeText(pem) ?? '')
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line, i, all) => line || all[i - 1]?.includes(':'))
+    .join('\n');
   const blocks = [...text.matchAll(/-----BEGIN ([A-Z ]*(PRIVATE|PUBLIC) KEY)-----\n.*?-----END \1-----/gs)];
-  if (blocks.length === 0) throw notAKey(wanted);
+  if (blocks.length === 0) throw notAKey(wanted, { actual: recognise(pem) });
   if (blocks.length > 1) throw new IngotError('bad-key', `this holds ${blocks.length} keys, and must hold one`);
   const [[block, label, half]] = blocks;
   if (label.startsWith('OPENSSH'))
@@ -70,8 +74,11 @@ function keyBlock(pem: Uint8Array, wanted: 'private' | 'public'): string {
 
 const howToMake = 'make a pair with `ingot keygen`';
 
-function notAKey(wanted: string, cause?: unknown): IngotError {
-  return new IngotError('bad-key', `this is not a ${wanted} key in PEM form`, { cause, help: howToMake });
+function notAKey(wanted: string, { actual, cause }: { actual?: string; cause?: unknown }): IngotError {
+  const problem = actual?.endsWith('key')
+    ? 'this key is cut short or damaged'
+    : `this is ${actual ? `${actual}, ` : ''}not a ${wanted} key in PEM form`;
+  return new IngotError('bad-key', problem, { cause, help: howToMake });
 }
 
 function readPrivateKey(pem: Uint8Array, passphrase: string | undefined): KeyObject {
@@ -85,7 +92,9 @@ function readPrivateKey(pem: Uint8Array, passphrase: string | undefined): KeyObj
   try {
     return createPrivateKey({ key, passphrase });
   } catch (cause) {
-    throw isEncrypted ? new IngotError('bad-key', 'the passphrase does not open this key') : notAKey('private', cause);
+    throw isEncrypted
+      ? new IngotError('bad-key', 'the passphrase does not open this key')
+      : notAKey('private', { cause });
   }
 }
 
@@ -100,6 +109,6 @@ export function readPublicKey(pem: Uint8Array): PublicKey {
   try {
     return describe(createPublicKey(block));
   } catch (cause) {
-    throw cause instanceof IngotError ? cause : notAKey('public', cause);
+    throw cause instanceof IngotError ? cause : notAKey('public', { cause });
   }
 }

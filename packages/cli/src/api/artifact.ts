@@ -10,10 +10,12 @@ import {
   traceInputs,
   unsignedLink,
 } from '@ingot/attest';
-import { IngotError, type Observer } from '@ingot/diagnostics';
+import type { Observer } from '@ingot/diagnostics';
 import { version } from '../version.js';
 import { isDevelopmentKey } from './development-key.js';
 import { namesSigner, type SigningOptions, signerFor } from './signing.js';
+
+export { concerning } from './concerning.js';
 
 export interface Artifact {
   /** How messages refer to it. It has no effect on any output. */
@@ -53,6 +55,7 @@ export async function runStage<Report>(
   work: (signer: Signer | undefined) => Promise<StageWork<Report>>,
 ): Promise<StageResult<Report>> {
   common.signal?.throwIfAborted();
+  if (stage !== 'seal') common.onProgress?.({ stage, done: 0, total: 1 });
   const signer = signerFor(common);
   const lineage = traceInputs(inputs);
   const { bytes, report, options, outcome, materials } = await work(signer);
@@ -78,13 +81,4 @@ function filesAmong(given: object, names: readonly string[]): Record<string, Uin
     ([name, value]) => names.includes(name) && value?.bytes instanceof Uint8Array,
   );
   return Object.fromEntries(files.sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, file]) => [name, file.bytes]));
-}
-
-/** Says of which file any fault in `work` is, unless the fault is in how the command was used. */
-export async function concerning<T>(name: string, work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    throw error instanceof IngotError && error.code !== 'usage' ? error.within(name) : error;
-  }
 }

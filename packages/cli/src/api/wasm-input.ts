@@ -1,16 +1,13 @@
-import { decodeText, IngotError } from '@ingot/diagnostics';
-import { isElf } from '@ingot/elf';
+import { checkLimit, decodeText, IngotError, notA, recognise, refuseLfsPointer } from '@ingot/diagnostics';
 import { binaryKind } from '@ingot/wasm';
 
 /** The binary form of a module or component that may have been given as text. */
 export async function toBinary(bytes: Uint8Array): Promise<Uint8Array> {
+  checkLimit('bytes in a file', bytes.length);
   if (binaryKind(bytes)) return bytes;
-  if (isElf(bytes)) throw new IngotError('malformed-input', 'this is an ELF file, not WebAssembly');
+  refuseLfsPointer(bytes);
+  if (recognise(bytes)) throw new IngotError('malformed-input', notA('WebAssembly', bytes));
   const text = bytes.length > 0 ? decodeText(bytes) : undefined;
-  if (text?.startsWith('version https://git-lfs'))
-    throw new IngotError('malformed-input', 'this is a Git LFS pointer, not the file itself', {
-      help: 'run `git lfs pull`',
-    });
   if (text === undefined || !/^\s*[(;]/.test(text)) {
     throw new IngotError(
       'malformed-input',

@@ -1,14 +1,13 @@
+import type { IngotError, Observer } from '@ingot/diagnostics';
 import type { ArgumentsCamelCase, Argv } from 'yargs';
 import type { Log } from '../log.js';
 
-export interface Session {
+export interface Session extends Observer {
   readonly log: Log;
   /** Writes a command's result to standard output: as JSON with --json, else as the lines. */
   result(json: unknown, lines: readonly string[]): void;
-}
-
-export interface Command {
-  register(parser: Argv, run: (action: (session: Session) => Promise<unknown>) => Promise<void>): void;
+  /** Writes a diagnostic to standard error, for a command that fails and has a result all the same. */
+  complain(error: IngotError): void;
 }
 
 interface Definition<Flags> {
@@ -19,9 +18,10 @@ interface Definition<Flags> {
   run(flags: ArgumentsCamelCase<Flags>, session: Session): Promise<unknown>;
 }
 
-export function command<Flags>({ usage, summary, flags, run }: Definition<Flags>): Command {
-  return {
-    register: (parser, perform) =>
-      void parser.command(usage, summary, flags, (given) => perform((session) => run(given, session))),
-  };
+export interface Command extends Definition<unknown> {
+  readonly name: string;
+}
+
+export function command<Flags>(definition: Definition<Flags>): Command {
+  return { ...(definition as Definition<unknown>), name: definition.usage.split(' ')[0] };
 }

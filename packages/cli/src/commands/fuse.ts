@@ -1,9 +1,9 @@
-import { IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import type { FuseReport } from '@ingot/fuse';
 import type { InferredOptionTypes } from 'yargs';
 import type { FuseOptions } from '../api/fuse.js';
 import { artifactFiles, writeFiles } from '../files.js';
 import { command } from './command.js';
+import { sizeFlag } from './size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
 
 export const fuseFlags = {
@@ -29,18 +29,17 @@ export const fuseFlags = {
 } as const;
 
 export function fuseOptions(flags: InferredOptionTypes<typeof fuseFlags>): FuseOptions {
-  const size = flags['host-buffer'];
-  const hostBuffer = size === undefined ? undefined : parseSize(size);
-  if (size !== undefined && hostBuffer === undefined)
-    throw new IngotError('usage', `${quoted(size)} is not a size`, { help: 'write it as 4096, 0x1000, 4K or 4KiB' });
+  const hostBuffer = sizeFlag('host-buffer', flags['host-buffer']);
   return { memory: flags.memory, handles: flags.handles, hostBuffer, bytePages: flags['byte-pages'] };
 }
+
+const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;
 
 export function fuseSummary({ functions, memories, imports, droppedSections }: FuseReport): string[] {
   return [
     row(
       'fused',
-      `${functions} functions, ${memories} ${memories === 1 ? 'memory' : 'memories'}, ${imports} host imports`,
+      `${count(functions, 'function')}, ${count(memories, 'memory', 'memories')}, ${count(imports, 'host import')}`,
     ),
     ...(droppedSections.length > 0 ? [row('dropped', `stale sections: ${droppedSections.join(', ')}`)] : []),
   ];

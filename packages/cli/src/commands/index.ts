@@ -5,16 +5,21 @@
 import { attestationCommands } from './attestation/index.js';
 import { buildCommand } from './build.js';
 import type { Command } from './command.js';
+import { completionCommand } from './completion.js';
 import { deviceCommands } from './device/index.js';
 import { fuseCommand } from './fuse.js';
+import { inspectionCommands } from './inspection/index.js';
 import { proofCommands } from './proof/index.js';
 import { transcodeCommand } from './transcode.js';
 
-export const commands: readonly Command[] = [
+const others: readonly Command[] = [
   buildCommand,
   fuseCommand,
   ...proofCommands,
   transcodeCommand,
   ...deviceCommands,
   ...attestationCommands,
+  ...inspectionCommands,
 ];
+
+export const commands: readonly Command[] = [...others, completionCommand(others)];

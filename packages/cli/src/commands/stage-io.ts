@@ -1,6 +1,6 @@
 /** What every stage's command does around its stage: flags for the output and the signer, and the summary. */
 import type { Artifact, CommonOptions } from '../api/artifact.js';
-import { chainPath, readArtifact, refuseOverwriting } from '../files.js';
+import { chainPath, isDevice, readArtifact, refuseOverwriting } from '../files.js';
 import {
   describeSigner,
   type SignerFlags,
@@ -10,7 +10,8 @@ import {
 } from './attestation/signer-flags.js';
 import type { Session } from './command.js';
 
-export const stageFlags = {
+/** For a command that makes a file and its chain. */
+export const outputFlags = {
   output: {
     alias: 'o',
     type: 'string',
@@ -20,6 +21,12 @@ export const stageFlags = {
   },
   ...signerFlags,
   unsigned: { type: 'boolean', describe: 'leave the statement for `ingot attest` to sign' },
+} as const;
+
+export const stageFlags = {
+  ...outputFlags,
+  config: { type: 'string', requiresArg: true, describe: "a project's flags; by default, ingot.toml if it is here" },
+  'no-config': { type: 'boolean', describe: 'read no ingot.toml' },
 } as const;
 
 interface StageFlags extends SignerFlags {
@@ -35,8 +42,8 @@ export function readInputs(paths: readonly string[], flags: StageFlags): Artifac
   return paths.map(readArtifact);
 }
 
-export function commonOptions(flags: StageFlags, { log }: Session): CommonOptions {
-  return { ...signingOptions(flags), unsigned: flags.unsigned, onProgress: (event) => log.debug(event, 'progress') };
+export function commonOptions(flags: StageFlags, { onProgress }: Session): CommonOptions {
+  return { ...signingOptions(flags), unsigned: flags.unsigned, onProgress };
 }
 
 export function row(label: string, text: string): string {
@@ -46,6 +53,9 @@ export function row(label: string, text: string): string {
 export function signingSummary(flags: StageFlags): string[] {
   return [
     flags.unsigned ? row('unsigned', 'until `ingot attest` signs it') : row('signed', `with ${describeSigner(flags)}`),
-    row('wrote', `${flags.output} and ${chainPath(flags.output)}`),
+    row(
+      'wrote',
+      isDevice(flags.output) ? `${flags.output}, with no chain` : `${flags.output} and ${chainPath(flags.output)}`,
+    ),
   ];
 }

@@ -1,10 +1,11 @@
-import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
+import { formatBytes } from '@ingot/diagnostics';
 import type { TranscodeReport } from '@ingot/transcode';
 import type { InferredOptionTypes } from 'yargs';
 import type { TranscodeOptions } from '../api/transcode.js';
 import { artifactFiles, writeFiles } from '../files.js';
 import { command } from './command.js';
 import { passFlags, passOptions } from './proof/optimize.js';
+import { sizeFlag } from './size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
 
 export const transcodeFlags = {
@@ -33,17 +34,13 @@ export const transcodeFlags = {
 } as const;
 
 export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlags>): TranscodeOptions {
-  const stack = flags['guest-stack'];
-  const guestStack = stack === undefined ? undefined : parseSize(stack);
-  if (stack !== undefined && guestStack === undefined)
-    throw new IngotError('usage', `${quoted(stack)} is not a size`, { help: 'write it as 4096, 0x1000, 4K or 4KiB' });
   return {
     target: flags.target,
     cpu: flags.cpu,
     fpu: flags.fpu,
     floatAbi: flags['float-abi'],
     bounds: flags.bounds,
-    guestStack,
+    guestStack: sizeFlag('guest-stack', flags['guest-stack']),
   };
 }
 

@@ -20,7 +20,10 @@ export const attestCommand = command({
     const chain = chainPath(output ?? file);
     refuseOverwriting([output ?? chain, chain], signerFiles(flags));
     const result = await attest(readArtifact(file), { ...signingOptions(flags), stages: flags.stage });
-    writeFiles(output === undefined ? [[chain, result.chain]] : artifactFiles(output, result));
+    writeFiles(output === undefined ? [[chain, result.chain]] : artifactFiles(output, result), [
+      chain,
+      ...(output === file ? [file] : []),
+    ]);
     session.result(result.report, [
       row('signed', `${result.report.signed.join(', ')} with ${describeSigner(flags)}`),
       row('wrote', output === undefined ? chain : `${output} and ${chain}`),

@@ -1,7 +1,8 @@
 import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import { artifactFiles, writeFiles } from '../../files.js';
 import { command } from '../command.js';
-import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
+import { sizeFlag } from '../size-flag.js';
+import { commonOptions, outputFlags, readInputs, row, signingSummary } from '../stage-io.js';
 import { textFlag } from './signer-flags.js';
 
 function numberOf(flag: string, text: string | undefined): number | undefined {
@@ -15,7 +16,7 @@ export const sealCommand = command({
   summary: 'Embed a signature in a Wasm file, or make a signed MCUboot image',
   flags: (parser) =>
     parser.positional('input', { type: 'string', demandOption: true }).options({
-      ...stageFlags,
+      ...outputFlags,
       'image-version': textFlag("the MCUboot image's version, as in 1.2.3+4"),
       'security-counter': textFlag('for protection against rollback'),
       'trailer-bytes': textFlag('the room that MCUboot needs at the end of the slot; by default, 3120'),
@@ -27,7 +28,7 @@ export const sealCommand = command({
       ...commonOptions(flags, session),
       imageVersion: flags['image-version'],
       securityCounter: numberOf('security-counter', flags['security-counter']),
-      trailerBytes: numberOf('trailer-bytes', flags['trailer-bytes']),
+      trailerBytes: sizeFlag('trailer-bytes', flags['trailer-bytes']),
     });
     writeFiles(artifactFiles(flags.output, result));
     const { format, bytes } = result.report;

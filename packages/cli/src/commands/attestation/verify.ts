@@ -1,4 +1,4 @@
-import { formatDiagnostic, IngotError } from '@ingot/diagnostics';
+import { IngotError } from '@ingot/diagnostics';
 import { readArtifact, readFile, readText } from '../../files.js';
 import { command } from '../command.js';
 import { row } from '../stage-io.js';
@@ -29,6 +29,7 @@ export const verifyCommand = command({
     try {
       const result = await verify(readArtifact(file), {
         ...trustOptions(flags, flags.key),
+        onProgress: session.onProgress,
         rebuild: rebuild ? inputs.map(readFile) : undefined,
         sbom: sbom === undefined ? undefined : { bill: readText(sbom), attestation: readText(attestationPath(sbom)) },
       });
@@ -45,7 +46,7 @@ export const verifyCommand = command({
         ...drawChain(verification),
         row('refused', file),
       ]);
-      process.stderr.write(`${formatDiagnostic(error)}\n`);
+      session.complain(error);
       return error.exitStatus;
     }
   },

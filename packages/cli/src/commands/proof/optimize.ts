@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { formatBytes } from '@ingot/diagnostics';
+import { formatBytes, printable } from '@ingot/diagnostics';
 import type { OptimizeReport } from '@ingot/optimize';
 import type { InferredOptionTypes } from 'yargs';
 import type { OptimizeOptions, ProofOptions } from '../../api/optimize.js';
@@ -43,7 +43,7 @@ export function passOptions(
     goal: flags.O === 's' ? 'size' : 'speed',
     disable: flags.disable,
     dumpAfter: flags['dump-after'],
-    onDump: (text) => process.stderr.write(text),
+    onDump: (text) => process.stderr.write(text.split('\n').map(printable).join('\n')),
   };
 }
 
@@ -65,6 +65,11 @@ export function optimizeFiles(
           ...evidence.map(({ file, script }) => [join(folder, file), script] as const),
         ]),
   ];
+}
+
+/** The report for `--json`. The scripts may run to megabytes, and are in the files that it names. */
+export function withoutScripts({ evidence, ...report }: OptimizeReport): object {
+  return { ...report, evidence: evidence?.map(({ file, uses }) => ({ file, uses })) };
 }
 
 export function optimizeSummary({ codeBytes, changes: { byIdentity, byZ3, putBack } }: OptimizeReport): string[] {
@@ -89,6 +94,6 @@ export const optimizeCommand = command({
     const [input] = readInputs([flags.input], flags);
     const result = await optimize(input, { ...commonOptions(flags, session), ...passOptions(flags) });
     writeFiles([...artifactFiles(flags.output, result), ...optimizeFiles(flags, result.report)]);
-    session.result(result.report, [...optimizeSummary(result.report), ...signingSummary(flags)]);
+    session.result(withoutScripts(result.report), [...optimizeSummary(result.report), ...signingSummary(flags)]);
   },
 });

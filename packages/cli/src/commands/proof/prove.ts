@@ -35,7 +35,10 @@ export const proveCommand = command({
       .options(cacheFlags),
   async run(flags, session) {
     const { prove } = await import('../../api/prove.js');
-    const result = await prove(readFile(flags.first), readFile(flags.second), cacheOptions(flags));
+    const result = await prove(readFile(flags.first), readFile(flags.second), {
+      ...cacheOptions(flags),
+      onProgress: session.onProgress,
+    });
     session.result(result, summary(result));
     return result.verdict === 'proved' ? 0 : 1;
   },
