@@ -5,53 +5,40 @@ export interface Vertex<V> {
   readonly successors: readonly V[];
 }
 
-/** Where there is a choice, a block's first successor comes first. */
-export function reversePostorder<V extends Vertex<V>>(entry: V): V[] {
-  const order: V[] = [];
-  const seen = new Set([entry]);
-  const stack = [{ block: entry, remaining: entry.successors.length }];
-  while (stack.length > 0) {
-    const top = stack[stack.length - 1];
-    if (top.remaining === 0) {
-      order.push(top.block);
-      stack.pop();
-      continue;
-    }
-    const next = top.block.successors[--top.remaining];
-    if (!seen.has(next)) stack.push({ block: next, remaining: next.successors.length });
-    seen.add(next);
-  }
-  return order.reverse();
-}
-
 /** The dominator tree. In a reducible graph, back edges do not affect it, so one sweep finds it. */
 export class Dominators<V extends Vertex<V>> {
   private readonly parents: V[];
-  private readonly childLists: V[][];
+  private readonly preorder: V[];
   /** A block dominates those whose number lies in `first..first + size`. */
   private readonly first: Uint32Array;
   private readonly size: Uint32Array;
 
   constructor(blocks: readonly V[]) {
-    this.parents = [blocks[0]];
-    this.childLists = blocks.map(() => []);
-    for (const block of blocks.slice(1)) {
-      // Latest first, so that the running answer climbs the tree only once.
-      const forward = block.predecessors.filter(({ index }) => index < block.index).sort((a, b) => b.index - a.index);
-      const parent = forward.reduce((a, b) => this.common(a, b));
-      this.parents[block.index] = parent;
-      this.childLists[parent.index].push(block);
+    const parents = blocks.map(() => blocks[0]);
+    const size = new Uint32Array(blocks.length).fill(1);
+    const first = new Uint32Array(blocks.length);
+    this.parents = parents;
+    this.size = size;
+    this.first = first;
+    for (let i = 1; i < blocks.length; i++) parents[i] = this.meet(blocks[i]);
+    for (let i = blocks.length - 1; i > 0; i--) size[parents[i].index] += size[i];
+    /** How much of each block's span has been given out. */
+    const taken = new Uint32Array(blocks.length).fill(1);
+    this.preorder = blocks.slice();
+    for (let i = 1; i < blocks.length; i++) {
+      const parent = parents[i].index;
+      first[i] = first[parent] + taken[parent];
+      taken[parent] += size[i];
+      this.preorder[first[i]] = blocks[i];
     }
-    this.size = new Uint32Array(blocks.length).fill(1);
-    for (let i = blocks.length - 1; i > 0; i--) this.size[this.parents[i].index] += this.size[i];
-    this.first = new Uint32Array(blocks.length);
-    for (const [i, children] of this.childLists.entries()) {
-      let next = this.first[i] + 1;
-      for (const { index } of children) {
-        this.first[index] = next;
-        next += this.size[index];
-      }
-    }
+  }
+
+  private meet({ predecessors, index }: V): V {
+    if (predecessors.length === 1) return predecessors[0];
+    // Latest first, so that the running answer climbs the tree only once.
+    const forward = predecessors.filter((from) => from.index < index);
+    if (forward.length > 2) forward.sort((a, b) => b.index - a.index);
+    return forward.reduce((a, b) => this.common(a, b));
   }
 
   /** The entry is its own parent. */
@@ -60,8 +47,12 @@ export class Dominators<V extends Vertex<V>> {
   }
 
   /** In reverse postorder. */
-  children(block: V): readonly V[] {
-    return this.childLists[block.index];
+  children({ index }: V): V[] {
+    const children: V[] = [];
+    const end = this.first[index] + this.size[index];
+    for (let at = this.first[index] + 1; at < end; at += this.size[this.preorder[at].index])
+      children.push(this.preorder[at]);
+    return children;
   }
 
   dominates(a: V, b: V): boolean {
@@ -70,7 +61,8 @@ export class Dominators<V extends Vertex<V>> {
   }
 
   common(first: V, second: V): V {
-    let [a, b] = [first, second];
+    let a = first;
+    let b = second;
     while (a !== b) {
       if (a.index > b.index) a = this.parents[a.index];
       else b = this.parents[b.index];
@@ -78,16 +70,19 @@ export class Dominators<V extends Vertex<V>> {
     return a;
   }
 
-  /** Visits the tree depth first. What `enter` returns is called when the block's subtree is done. */
-  walk(enter: (block: V) => () => void): void {
-    const stack: (V | (() => void))[] = [this.parents[0]];
-    for (let next = stack.pop(); next; next = stack.pop()) {
-      if (typeof next === 'function') {
-        next();
-        continue;
-      }
-      stack.push(enter(next));
-      for (const child of this.children(next).toReversed()) stack.push(child);
+  /**
+   * Visits the tree depth first. What `enter` returns is called when the block's subtree is done. If it returns
+   * nothing, the subtree is passed over.
+   */
+  walk(enter: (block: V) => (() => void) | undefined): void {
+    const { preorder, size } = this;
+    const open: { end: number; leave: () => void }[] = [];
+    for (let at = 0; at < preorder.length; ) {
+      const end = at + size[preorder[at].index];
+      const leave = enter(preorder[at]);
+      if (leave) open.push({ end, leave });
+      at = leave ? at + 1 : end;
+      while (open.length > 0 && open[open.length - 1].end === at) open.pop()?.leave();
     }
   }
 }

@@ -4,7 +4,7 @@ import { Block, Func, Node } from './graph.js';
 export function addEdge(from: Block, to: Block, args: readonly Node[] = []): void {
   from.successors.push(to);
   to.predecessors.push(from);
-  for (const [i, phi] of to.phis.entries()) phi.args.push(args[i]);
+  for (let i = 0; i < to.phis.length; i++) to.phis[i].args.push(args[i]);
 }
 
 /** Forgets the edge at its target's end. The caller sees to the successors of `from`. */

@@ -30,12 +30,11 @@ export function opaqueFeature(module: Module, index: number): Operator['feature'
   const types = new Set([...params, ...results, ...locals]);
   let feature: Operator['feature'];
   scanCode(code, (each) => {
-    feature ??= operators[each.op].feature;
-    const type =
-      feature || operators[each.op].params
-        ? undefined
-        : (instructionType(module, each) ?? blockSignature(module, each));
-    for (const used of type ? [...type.params, ...type.results] : []) types.add(used);
+    const operator = operators[each.op];
+    feature ??= operator.feature;
+    if (feature || operator.params) return;
+    const type = instructionType(module, each) ?? blockSignature(module, each);
+    for (const used of type.params.concat(type.results)) types.add(used);
   });
   return feature ?? (types.has('v128') ? 'SIMD' : types.has('exnref') ? 'exception handling' : undefined);
 }
@@ -59,6 +58,11 @@ interface Label {
   readonly carried?: readonly number[];
   /** For an `if` whose `else` has not been met. */
   otherwise?: Arrival;
+}
+
+function agree(arrivals: readonly Arrival[], slot: number): boolean {
+  for (let i = 1; i < arrivals.length; i++) if (arrivals[i].values[slot] !== arrivals[0].values[slot]) return false;
+  return true;
 }
 
 class Builder {
@@ -224,9 +228,9 @@ class Builder {
         this.leaveTo(this.labelAt(given.index));
         break;
       case 'br_if': {
-        const [taken, untaken] = this.fork('branch', 2);
-        this.send(taken, this.labelAt(given.index));
-        this.block = untaken;
+        const arms = this.fork('branch', 2);
+        this.send(arms[0], this.labelAt(given.index));
+        this.block = arms[1];
         break;
       }
       default: {
@@ -276,7 +280,7 @@ class Builder {
   }
 
   private arrival(from: Block, arity: number): Arrival {
-    return { from, values: this.locals.concat(this.stack.slice(this.stack.length - arity)) };
+    return { from, values: arity > 0 ? this.locals.concat(this.stack.slice(-arity)) : this.locals.slice() };
   }
 
   private send(from: Block, label: Label): void {
@@ -298,7 +302,7 @@ class Builder {
   private resume(label: Label, { from, values }: Arrival): void {
     this.block = from;
     this.stack.length = label.height;
-    this.stack.push(...values.slice(this.locals.length));
+    for (let slot = this.locals.length; slot < values.length; slot++) this.stack.push(values[slot]);
     this.locals = values.slice(0, this.locals.length);
   }
 
@@ -314,16 +318,13 @@ class Builder {
     if (label.arrivals.length === 0) return;
     this.leaveTo(label);
     const { target, arrivals } = label;
-    const values = arrivals[0].values.map((first, slot) => {
-      if (arrivals.every((arrival) => arrival.values[slot] === first)) return first;
-      const phi = this.make(
-        'phi',
-        first.type,
-        arrivals.map((arrival) => arrival.values[slot]),
-      );
-      target.phis.push(phi);
-      return phi;
-    });
+    const values = arrivals[0].values.slice();
+    for (let slot = 0; slot < values.length; slot++) {
+      if (agree(arrivals, slot)) continue;
+      const args = arrivals.map((arrival) => arrival.values[slot]);
+      values[slot] = this.make('phi', args[0].type, args);
+      target.phis.push(values[slot]);
+    }
     this.resume(label, { from: target, values });
   }
 }

@@ -6,6 +6,7 @@
  * A pass edits freely and the driver then calls `tidy`, after which blocks are in reverse postorder.
  * A node's id is a promise: while it keeps its id, it keeps its value. The prover takes that as a hint.
  */
+import { required } from '@ingot/diagnostics';
 import { bitWidth, Effect, type FunctionType, type SourceLine, type TrapKind, type ValueType } from '@ingot/wasm';
 import { type Opcode, opcodes } from './opcodes.js';
 
@@ -61,13 +62,27 @@ function immediates(given: Partial<Immediates>): Immediates {
 
 export const noImmediates: Immediates = immediates({});
 
+/** What every node asks of its opcode, in rows of one shape. A computed name is swapped for the table's, which compares faster. */
+const traits = new Map(
+  (Object.keys(opcodes) as Opcode[]).map((op) => {
+    const isConstant = op === 'i32.const' || op === 'i64.const' || op === 'f32.const' || op === 'f64.const';
+    const { effects, commutes = false } = opcodes[op];
+    return [op, { op, effects, commutes, isConstant, isFloating: isConstant || op === 'symbol' || op === 'param' }];
+  }),
+);
+
 export class Node {
   readonly id: number;
   readonly op: Opcode;
   readonly type: NodeType;
   readonly imm: Immediates;
   readonly effects: number;
+  readonly commutes: boolean;
   readonly isConstant: boolean;
+  /** Whether it belongs to no block. */
+  readonly isFloating: boolean;
+  /** The value of an `i32.const`, as a signed number. */
+  readonly word: number | undefined;
   args: Node[];
   source: SourceLine | undefined = undefined;
   /** Kept true by `tidy`. */
@@ -78,23 +93,22 @@ export class Node {
   position = 0;
 
   constructor(id: number, op: Opcode, type: NodeType, args: Node[], imm: Immediates) {
+    const trait = required(traits.get(op), op);
     this.id = id;
-    this.op = op;
+    this.op = trait.op;
     this.type = type;
     this.args = args;
     this.imm = imm;
-    this.effects = imm.call?.pure && op === 'native_call' ? Effect.none : opcodes[op].effects;
-    this.isConstant = op === 'i32.const' || op === 'i64.const' || op === 'f32.const' || op === 'f64.const';
+    this.effects = imm.call?.pure && op === 'native_call' ? Effect.none : trait.effects;
+    this.commutes = trait.commutes;
+    this.isConstant = trait.isConstant;
+    this.isFloating = trait.isFloating;
+    this.word = trait.op === 'i32.const' ? Number(imm.bits) | 0 : undefined;
   }
 
   /** Whether it must run even if nothing uses its value. */
   get isObservable(): boolean {
     return (this.effects & ~Effect.reads) !== 0 || this.imm.region === volatileRegion;
-  }
-
-  /** Whether it belongs to no block. */
-  get isFloating(): boolean {
-    return this.isConstant || this.op === 'symbol' || this.op === 'param';
   }
 
   /** What stands for this node now. */
@@ -106,7 +120,8 @@ export class Node {
   }
 
   resolveArgs(): void {
-    for (let i = 0; i < this.args.length; i++) this.args[i] = this.args[i].current;
+    const { args } = this;
+    for (let i = 0; i < args.length; i++) if (args[i].replacement) args[i] = args[i].current;
   }
 }
 
@@ -157,7 +172,8 @@ export class Func {
   /** Ids are below these, so an analysis can keep its facts in an array. */
   nodeCount = 0;
   blockCount = 0;
-  readonly floating = new Map<string, Node>();
+  /** Constants and symbols. A word is its own key. */
+  readonly floating = new Map<string | number, Node>();
 
   constructor(name: string, type: FunctionType) {
     this.name = name;
@@ -168,8 +184,39 @@ export class Func {
   /** The nodes that match, but for phis and exits, in order. */
   find(matches: (node: Node) => boolean): Node[] {
     const found: Node[] = [];
-    for (const { nodes } of this.blocks) for (const node of nodes) if (matches(node)) found.push(node);
+    for (let b = 0; b < this.blocks.length; b++) {
+      const { nodes } = this.blocks[b];
+      for (let i = 0; i < nodes.length; i++) if (matches(nodes[i])) found.push(nodes[i]);
+    }
     return found;
+  }
+
+  /** Visits each block's phis, its other nodes and its exit. */
+  forEachNode(visit: (node: Node, block: Block) => void): void {
+    for (let b = 0; b < this.blocks.length; b++) {
+      const block = this.blocks[b];
+      const { phis, nodes } = block;
+      for (let i = 0; i < phis.length; i++) visit(phis[i], block);
+      for (let i = 0; i < nodes.length; i++) visit(nodes[i], block);
+      visit(block.exit, block);
+    }
+  }
+
+  /** Puts other nodes, or none, in place of each that is a key. */
+  splice(edits: ReadonlyMap<Node, readonly Node[]>): void {
+    const isEdited = (node: Node): boolean => edits.has(node);
+    for (const block of edits.size > 0 ? this.blocks : []) {
+      if (!block.nodes.some(isEdited)) continue;
+      const nodes: Node[] = [];
+      for (const node of block.nodes) nodes.push(...(edits.get(node) ?? [node]));
+      block.nodes = nodes;
+    }
+  }
+
+  get phis(): Node[] {
+    const all: Node[] = [];
+    for (const { phis } of this.blocks) for (let i = 0; i < phis.length; i++) all.push(phis[i]);
+    return all;
   }
 
   get entry(): Block {
@@ -188,20 +235,23 @@ export class Func {
   }
 
   constant(type: NodeType, value: bigint | number): Node {
+    if (type === 'i32') {
+      const word = typeof value === 'number' ? value | 0 : Number(BigInt.asIntN(32, value));
+      return this.floating.get(word) ?? this.intern(word, 'i32.const', 'i32', { bits: BigInt(word >>> 0) });
+    }
     const bits = BigInt.asUintN(bitWidth(type as ValueType), BigInt(value));
-    return this.intern(`${type} ${bits}`, `${type}.const` as Opcode, type, { bits });
+    const key = `${type} ${bits}`;
+    return this.floating.get(key) ?? this.intern(key, `${type}.const` as Opcode, type, { bits });
   }
 
   symbol(symbol: string, offset = 0): Node {
-    return this.intern(`&${offset | 0} ${symbol}`, 'symbol', 'i32', { symbol, offset: offset | 0 });
+    const key = `&${offset | 0} ${symbol}`;
+    return this.floating.get(key) ?? this.intern(key, 'symbol', 'i32', { symbol, offset: offset | 0 });
   }
 
-  private intern(key: string, op: Opcode, type: NodeType, imm: Partial<Immediates>): Node {
-    let node = this.floating.get(key);
-    if (!node) {
-      node = this.node(op, type, [], imm);
-      this.floating.set(key, node);
-    }
+  private intern(key: string | number, op: Opcode, type: NodeType, imm: Partial<Immediates>): Node {
+    const node = this.node(op, type, [], imm);
+    this.floating.set(key, node);
     return node;
   }
 }

@@ -1,4 +1,4 @@
-export { Dominators, reversePostorder, type Vertex } from './dominators.js';
+export { Dominators, type Vertex } from './dominators.js';
 export * from './edit.js';
 export { buildFunction, opaqueFeature } from './from-wasm.js';
 export * from './graph.js';

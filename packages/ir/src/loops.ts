@@ -18,10 +18,13 @@ export class Loops<V extends Vertex<V>> {
 
   constructor(blocks: readonly V[]) {
     this.innermost = blocks.map(() => undefined);
-    for (const header of blocks.toReversed()) {
-      const latches = header.predecessors.filter(({ index }) => index >= header.index);
-      if (latches.length > 0) this.all.push(this.discover(header, latches));
+    for (let index = blocks.length - 1; index >= 0; index--) {
+      const { predecessors } = blocks[index];
+      if (predecessors.length === 1 && predecessors[0].index < index) continue;
+      const latches = predecessors.filter((from) => from.index >= index);
+      if (latches.length > 0) this.all.push(this.discover(blocks[index], latches));
     }
+    if (this.all.length === 0) return;
     this.all.reverse();
     for (const loop of this.all) {
       loop.depth = (loop.parent?.depth ?? 0) + 1;

@@ -1,57 +1,101 @@
-import { reversePostorder } from './dominators.js';
 import type { Block, Func, Node } from './graph.js';
 
 /** Drops unreachable blocks, replaced nodes and phis of one value, and puts the blocks in reverse postorder. */
 export function tidy(func: Func): void {
-  for (const block of func.blocks) block.index = -1;
-  func.blocks = reversePostorder(func.entry);
-  for (const [index, block] of func.blocks.entries()) block.index = index;
-  for (const block of func.blocks) dropUnreachablePredecessors(block);
-  while (replaceTrivialPhis(func));
+  const blocks = reversePostorder(func);
+  if (blocks.length < func.blocks.length) blocks.forEach(dropUnreachablePredecessors);
+  func.blocks = blocks;
+  while (replaceTrivialPhis(blocks));
 
-  for (const block of func.blocks) {
-    block.phis = settleAll(block.phis, block);
-    block.nodes = settleAll(block.nodes, block);
-    settle(block.exit, block);
+  for (let i = 0; i < blocks.length; i++) {
+    const block = blocks[i];
+    if (!settle(block.phis, block)) block.phis = block.phis.filter(stays);
+    if (!settle(block.nodes, block)) block.nodes = block.nodes.filter(stays);
+    block.exit.block = block;
+    block.exit.resolveArgs();
   }
 }
 
-function settleAll(nodes: Node[], block: Block): Node[] {
-  let allStay = true;
-  for (const node of nodes) allStay = settle(node, block) && allStay;
-  return allStay ? nodes : nodes.filter(({ replacement }) => !replacement);
+const unreached = -1;
+
+/** Numbers the blocks that are reached, and gives them. Where there is a choice, a block's first successor comes first. */
+function reversePostorder({ blocks, entry }: Func): Block[] {
+  for (let i = 0; i < blocks.length; i++) blocks[i].index = unreached;
+  const order: Block[] = [];
+  const stack = [entry];
+  // Until the order is known, a block's index counts its successors that are yet to be tried.
+  entry.index = entry.successors.length;
+  while (stack.length > 0) {
+    const top = stack[stack.length - 1];
+    if (top.index === 0) {
+      order.push(top);
+      stack.pop();
+      continue;
+    }
+    const next = top.successors[--top.index];
+    if (next.index !== unreached) continue;
+    next.index = next.successors.length;
+    stack.push(next);
+  }
+  order.reverse();
+  for (let i = 0; i < order.length; i++) order[i].index = i;
+  return order;
 }
 
-/** Says whether the node stays. */
-function settle(node: Node, block: Block): boolean {
-  // What takes a node's place was written on its line.
-  if (node.replacement && !node.replacement.isFloating) node.replacement.source ??= node.source;
-  if (node.replacement) return false;
-  node.block = block;
-  node.resolveArgs();
-  return true;
+const stays = ({ replacement }: Node): boolean => !replacement;
+
+/** Says whether they all stay. */
+function settle(nodes: readonly Node[], block: Block): boolean {
+  let allStay = true;
+  for (let i = 0; i < nodes.length; i++) {
+    const node = nodes[i];
+    const { replacement } = node;
+    if (replacement) {
+      // What takes a node's place was written on its line.
+      if (!replacement.isFloating) replacement.source ??= node.source;
+      allStay = false;
+    } else {
+      node.block = block;
+      node.resolveArgs();
+    }
+  }
+  return allStay;
 }
+
+const isReached = ({ index }: Block): boolean => index !== unreached;
 
 function dropUnreachablePredecessors(block: Block): void {
   const edges = block.predecessors;
-  if (edges.every(({ index }) => index >= 0)) return;
-  for (const phi of block.phis) phi.args = phi.args.filter((_, edge) => edges[edge].index >= 0);
-  block.predecessors = edges.filter(({ index }) => index >= 0);
+  if (edges.every(isReached)) return;
+  for (const phi of block.phis) phi.args = phi.args.filter((_, edge) => isReached(edges[edge]));
+  block.predecessors = edges.filter(isReached);
 }
 
-function replaceTrivialPhis(func: Func): boolean {
+function replaceTrivialPhis(blocks: readonly Block[]): boolean {
   let changed = false;
-  for (const block of func.blocks) {
-    for (const phi of block.phis) {
+  for (let b = 0; b < blocks.length; b++) {
+    const { phis } = blocks[b];
+    for (let i = 0; i < phis.length; i++) {
+      const phi = phis[i];
       if (phi.replacement) continue;
       phi.resolveArgs();
-      const first = phi.args.find((arg) => arg !== phi);
-      if (!phi.args.every((arg) => arg === phi || arg === first)) continue;
-      phi.replacement = first;
-      changed = true;
+      phi.replacement = onlyOperand(phi);
+      if (phi.replacement) changed = true;
     }
   }
   return changed;
+}
+
+/** The one value, besides itself, that a phi takes. */
+function onlyOperand(phi: Node): Node | undefined {
+  let only: Node | undefined;
+  for (let i = 0; i < phi.args.length; i++) {
+    const arg = phi.args[i];
+    if (arg === phi || arg === only) continue;
+    if (only) return undefined;
+    only = arg;
+  }
+  return only;
 }
 
 /**
@@ -59,14 +103,21 @@ function replaceTrivialPhis(func: Func): boolean {
  * to be its first operand, and is given a value of its own once two of its operands are seen to differ.
  */
 export function replaceCircularPhis(func: Func): boolean {
-  const phis = func.blocks.flatMap((block) => block.phis);
-  const values = new Map<Node, Node>();
-  const valueFor = (node: Node): Node | undefined => (node.op === 'phi' ? values.get(node) : node);
+  const { phis } = func;
+  const values = new Map<Node, Node | undefined>();
+  const meet = (phi: Node): Node | undefined => {
+    let first: Node | undefined;
+    for (let i = 0; i < phi.args.length; i++) {
+      const value = phi.args[i].op === 'phi' ? values.get(phi.args[i]) : phi.args[i];
+      first ??= value;
+      if (value && value !== first) return phi;
+    }
+    return first;
+  };
   for (let changed = true; changed; ) {
     changed = false;
     for (const phi of phis) {
-      const [first, ...rest] = phi.args.flatMap((arg) => valueFor(arg) ?? []);
-      const value = rest.every((other) => other === first) ? first : phi;
+      const value = meet(phi);
       changed ||= values.get(phi) !== value;
       values.set(phi, value);
     }
@@ -78,24 +129,27 @@ export function replaceCircularPhis(func: Func): boolean {
 
 /** Removes the nodes that neither matter in themselves nor feed one that does. Says whether there were any. */
 export function removeUnused(func: Func, matters: (node: Node) => boolean): boolean {
+  const { blocks } = func;
   const used = new Uint8Array(func.nodeCount);
-  const work: Node[] = [];
-  const use = (node: Node): void => {
-    if (!used[node.id]) work.push(node);
-    used[node.id] = 1;
-  };
-  for (const block of func.blocks) {
-    for (const node of block.nodes) if (matters(node)) use(node);
-    use(block.exit);
+  const work = func.find(matters);
+  for (let i = 0; i < work.length; i++) used[work[i].id] = 1;
+  for (let i = 0; i < blocks.length; i++) work.push(blocks[i].exit);
+  for (let next = 0; next < work.length; next++) {
+    const { args } = work[next];
+    for (let i = 0; i < args.length; i++) {
+      if (used[args[i].id] === 0) work.push(args[i]);
+      used[args[i].id] = 1;
+    }
   }
-  for (const node of work) node.args.forEach(use);
 
+  const isUsed = ({ id }: Node): boolean => used[id] === 1;
   let changed = false;
-  for (const block of func.blocks) {
-    const before = block.phis.length + block.nodes.length;
-    block.phis = block.phis.filter(({ id }) => used[id]);
-    block.nodes = block.nodes.filter(({ id }) => used[id]);
-    changed ||= block.phis.length + block.nodes.length < before;
+  for (let i = 0; i < blocks.length; i++) {
+    const block = blocks[i];
+    if (block.nodes.every(isUsed) && block.phis.every(isUsed)) continue;
+    block.phis = block.phis.filter(isUsed);
+    block.nodes = block.nodes.filter(isUsed);
+    changed = true;
   }
   return changed;
 }
@@ -103,6 +157,8 @@ export function removeUnused(func: Func, matters: (node: Node) => boolean): bool
 /** How often each node is an operand, by id. */
 export function countUses(func: Func): Uint32Array {
   const counts = new Uint32Array(func.nodeCount);
-  for (const block of func.blocks) for (const node of block.all) for (const arg of node.args) counts[arg.id]++;
+  func.forEachNode(({ args }) => {
+    for (let i = 0; i < args.length; i++) counts[args[i].id]++;
+  });
   return counts;
 }

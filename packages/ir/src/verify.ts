@@ -3,6 +3,8 @@ import { Dominators } from './dominators.js';
 import type { Block, Func, Node } from './graph.js';
 import { opcodes } from './opcodes.js';
 
+const countDistinct = (blocks: readonly Block[]): number => (blocks.length < 2 ? blocks.length : new Set(blocks).size);
+
 /** Checks the invariants of a tidy function, on which every pass and the prover rely. */
 export function verifyFunction(func: Func): void {
   const fail = (problem: string): never => {
@@ -21,27 +23,29 @@ export function verifyFunction(func: Func): void {
     const { successors, predecessors, exit } = block;
     const wanted =
       exit.op === 'switch' ? new Set(exit.imm.cases).size : exit.op === 'branch' ? 2 : exit.op === 'jump' ? 1 : 0;
-    if (successors.length !== wanted || new Set(successors).size !== wanted)
+    if (successors.length !== wanted || countDistinct(successors) !== wanted)
       fail(`b${block.index} has the wrong successors`);
     if (!predecessors.every((from) => from.successors.includes(block))) fail(`b${block.index} has a false predecessor`);
     if (successors.some((to) => to.index <= block.index && !dominators.dominates(to, block)))
       fail('the graph is irreducible');
-    unmatchedEdges += successors.length - new Set(predecessors).size;
-    for (const node of block.all) {
-      const { params } = opcodes[node.op];
-      if (params && (params.length !== node.args.length || params.some((type, i) => node.args[i].type !== type))) {
-        fail(`${node.op} has operands of the wrong type`);
-      }
-      if (node.op !== 'phi') for (const arg of node.args) checkUse(node, arg, block);
-      if (defined[node.id]++) fail(`a ${node.op} is placed twice`);
-    }
+    unmatchedEdges += successors.length - countDistinct(predecessors);
   }
+  func.forEachNode((node, block) => {
+    const { op, args } = node;
+    const { params } = opcodes[op];
+    if (params && params.length !== args.length) fail(`${op} has operands of the wrong type`);
+    for (let i = 0; i < args.length; i++) {
+      if (params && args[i].type !== params[i]) fail(`${op} has operands of the wrong type`);
+      if (op !== 'phi') checkUse(node, args[i], block);
+    }
+    if (defined[node.id]++) fail(`a ${op} is placed twice`);
+  });
   if (unmatchedEdges !== 0) fail('an edge is missing from its target');
   for (const { phis, predecessors } of func.blocks) {
     for (const phi of phis) {
       if (phi.args.length !== predecessors.length || phi.args.some(({ type }) => type !== phi.type))
         fail('a phi has the wrong operands');
-      for (const [edge, arg] of phi.args.entries()) checkUse(phi, arg, predecessors[edge]);
+      for (let edge = 0; edge < phi.args.length; edge++) checkUse(phi, phi.args[edge], predecessors[edge]);
     }
   }
 }

@@ -6,6 +6,10 @@ export type Goal = 'speed' | 'size';
 
 export interface Pass<Context> {
   readonly name: string;
+  /** Whether what follows cannot do without it, so that it may not be disabled. */
+  readonly isRequired?: boolean;
+  /** Whether it leaves the function tidy by itself. */
+  readonly staysTidy?: boolean;
   /** Edits the function in place, and says whether it changed anything. */
   run(func: Func, context: Context): boolean;
 }
@@ -37,6 +41,11 @@ export function checkPassNames(controls: PassControls, known: readonly string[])
       help: `the passes are ${[...new Set(known)].join(', ')}`,
     });
   }
+}
+
+export function checkRequiredPasses({ disable = [] }: PassControls, passes: readonly Pass<never>[]): void {
+  const needed = passes.find(({ name, isRequired }) => isRequired && disable.includes(name));
+  if (needed) throw new IngotError('usage', `no code can be made without the pass ${needed.name}`);
 }
 
 /** With a judge, each change is kept only if it is proved, and a pass that was put back is not tried again. */
@@ -72,7 +81,7 @@ export function runPasses<Context>(
 function runPass<Context>(pass: Pass<Context>, func: Func, context: Context): boolean {
   try {
     const changed = pass.run(func, context);
-    if (changed) tidy(func);
+    if (changed && !pass.staysTidy) tidy(func);
     return changed;
   } catch (error) {
     if (error instanceof IngotError && error.code !== 'internal') throw error;

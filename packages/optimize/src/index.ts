@@ -1,5 +1,5 @@
 export { compareModules, type ModuleVerdict } from './compare.js';
-export { checkPassNames, type Goal, type Pass, type PassControls, runPasses } from './driver.js';
+export { checkPassNames, checkRequiredPasses, type Goal, type Pass, type PassControls, runPasses } from './driver.js';
 export { type OptimizeOptions, type OptimizeResult, optimize } from './optimize.js';
 export { branches } from './passes/branches.js';
 export { deadCode } from './passes/dead-code.js';

@@ -4,6 +4,7 @@ import type { Pass } from '../driver.js';
 /** Resolves constant branches, bypasses empty blocks, and merges a block with its only successor. */
 export const branches: Pass<unknown> = {
   name: 'branches',
+  staysTidy: true,
   run(func) {
     let changed = false;
     for (const step of [simplifyExit, bypass, simplifyExit, absorbSuccessors]) {
@@ -18,13 +19,13 @@ export const branches: Pass<unknown> = {
 function simplifyExit(func: Func, block: Block): boolean {
   const { exit, successors } = block;
   if (exit.op !== 'branch' && exit.op !== 'switch') return false;
-  const [operand] = exit.args;
+  const operand = exit.args[0];
   if (operand.isConstant || successors.length === 1) {
     const cases = exit.op === 'branch' ? [1, 0] : exit.imm.cases;
     keepOnlyEdge(func, block, successors[cases[Math.min(Number(operand.imm.bits), cases.length - 1)]]);
     return true;
   }
-  const testsZero = operand.op === 'i32.ne' && operand.args[1].isConstant && operand.args[1].imm.bits === 0n;
+  const testsZero = operand.op === 'i32.ne' && operand.args[1].word === 0;
   if (exit.op === 'switch' || (operand.op !== 'i32.eqz' && !testsZero)) return false;
   if (!testsZero) successors.reverse();
   block.exit = func.node('branch', 'none', [operand.args[0]]);
@@ -35,16 +36,16 @@ function simplifyExit(func: Func, block: Block): boolean {
 
 /** Sends the predecessors of a block that only jumps straight to its target. */
 function bypass(func: Func, block: Block): boolean {
-  const [target] = block.successors;
   if (block.exit.op !== 'jump' || block.nodes.length + block.phis.length > 0 || block.isLoopHeader) return false;
+  const target = block.successors[0];
   const args = block.argsTo(target);
-  const moved = [...block.predecessors].filter((from) => {
+  const moved = block.predecessors.slice().filter((from) => {
     const arm = from.successors.indexOf(block);
     if (!from.successors.includes(target)) {
       from.successors[arm] = target;
       removePredecessor(block, from);
       target.predecessors.push(from);
-      for (const [i, phi] of target.phis.entries()) phi.args.push(args[i]);
+      for (let i = 0; i < args.length; i++) target.phis[i].args.push(args[i]);
       return true;
     }
     const pointless = from.exit.op === 'branch' && from.argsTo(target).every((arg, i) => arg === args[i]);
@@ -57,7 +58,7 @@ function bypass(func: Func, block: Block): boolean {
 function absorbSuccessors(_func: Func, block: Block): boolean {
   let changed = false;
   while (block.exit.op === 'jump' && block.successors[0]?.predecessors.length === 1) {
-    const [next] = block.successors;
+    const next = block.successors[0];
     for (const node of next.nodes) block.nodes.push(node);
     block.cold ||= next.cold;
     moveExit(next, block);

@@ -1,4 +1,4 @@
-import type { Node } from '@ingot/ir';
+import type { Block, Func, Node } from '@ingot/ir';
 import type { Pass } from '../driver.js';
 import type { Rule } from '../rules/rule.js';
 import { Simplifier } from '../rules/simplifier.js';
@@ -10,19 +10,24 @@ export function foldWith(rules: readonly Rule[]): Pass<unknown> {
     name: 'fold',
     run(func) {
       let changed = false;
-      for (const block of func.blocks) {
-        const nodes: Node[] = [];
-        for (const node of block.nodes) {
-          node.resolveArgs();
-          const firstNew = nodes.length;
-          node.replacement = simplifier.simplify(func, nodes, node.op, node.type, node.args);
-          for (let i = firstNew; i < nodes.length; i++) nodes[i].source = node.source;
-          if (node.replacement) changed = true;
-          else nodes.push(node);
-        }
-        block.nodes = nodes;
-      }
+      for (const block of func.blocks) if (foldBlock(func, block, simplifier)) changed = true;
       return changed;
     },
   };
+}
+
+function foldBlock(func: Func, block: Block, simplifier: Simplifier): boolean {
+  const nodes: Node[] = [];
+  let changed = false;
+  for (let at = 0; at < block.nodes.length; at++) {
+    const node = block.nodes[at];
+    node.resolveArgs();
+    const firstNew = nodes.length;
+    node.replacement = simplifier.simplify(func, nodes, node.op, node.type, node.args);
+    for (let i = firstNew; i < nodes.length; i++) nodes[i].source = node.source;
+    if (node.replacement) changed = true;
+    else nodes.push(node);
+  }
+  if (changed) block.nodes = nodes;
+  return changed;
 }

@@ -1,4 +1,4 @@
-import { type Block, Dominators, type Func, Loops, type Node, opcodes } from '@ingot/ir';
+import { type Block, Dominators, type Func, Loops, type Node } from '@ingot/ir';
 import { Effect } from '@ingot/wasm';
 import type { Pass } from '../driver.js';
 
@@ -18,32 +18,77 @@ export const numberValuesNearby: Pass<unknown> = {
 };
 
 function share(func: Func, mayReach: (earlier: Node, block: Block) => boolean): boolean {
-  const available = new Map<string, Node | undefined>();
+  const available = new Available(func.nodeCount);
   let changed = false;
-  new Dominators(func.blocks).walk((block) => {
-    const hidden: [string, Node | undefined][] = [];
-    for (const node of [...block.phis, ...block.nodes]) {
+  const offer = (nodes: readonly Node[], block: Block): void => {
+    for (let i = 0; i < nodes.length; i++) {
+      const node = nodes[i];
       if ((node.effects & ~Effect.traps) !== 0) continue;
       node.resolveArgs();
-      const key = node.op === 'phi' ? `${block.id} ${identity(node)}` : identity(node);
-      const earlier = available.get(key);
+      const earlier = available.equalTo(node);
       if (earlier && mayReach(earlier, block)) {
         node.replacement = earlier;
         changed = true;
       } else {
-        hidden.push([key, earlier]);
-        available.set(key, node);
+        available.push(node);
       }
     }
-    return () => {
-      for (const [key, earlier] of hidden) available.set(key, earlier);
-    };
+  };
+  new Dominators(func.blocks).walk((block) => {
+    const { size } = available;
+    offer(block.phis, block);
+    offer(block.nodes, block);
+    return () => available.popTo(size);
   });
   return changed;
 }
 
-function identity({ op, type, args, imm }: Node): string {
-  const ids = args.map(({ id }) => id);
-  if (opcodes[op].commutes && ids[0] > ids[1]) ids.reverse();
-  return op === 'phi' ? `${type} ${ids}` : `${op} ${type} ${imm.index} ${imm.offset} ${imm.trap} ${ids}`;
+/** A stack of nodes, chained by their hashes so that the latest of some kind is quickly found. */
+class Available {
+  private readonly entries: { node: Node; bucket: number; hidden: number }[] = [];
+  /** For each hash, its latest entry. */
+  private readonly latest: Int32Array;
+
+  constructor(capacity: number) {
+    this.latest = new Int32Array(capacity).fill(-1);
+  }
+
+  get size(): number {
+    return this.entries.length;
+  }
+
+  equalTo(node: Node): Node | undefined {
+    for (let at = this.latest[this.bucketOf(node)]; at >= 0; at = this.entries[at].hidden)
+      if (areEqual(this.entries[at].node, node)) return this.entries[at].node;
+    return undefined;
+  }
+
+  push(node: Node): void {
+    const bucket = this.bucketOf(node);
+    this.latest[bucket] = this.entries.push({ node, bucket, hidden: this.latest[bucket] }) - 1;
+  }
+
+  popTo(size: number): void {
+    for (; this.entries.length > size; this.entries.pop()) {
+      const { bucket, hidden } = this.entries[this.entries.length - 1];
+      this.latest[bucket] = hidden;
+    }
+  }
+
+  /** The order of the operands does not count. */
+  private bucketOf({ op, args, imm, block }: Node): number {
+    let hash = op === 'phi' ? (block as Block).id : imm.index + (imm.offset | 0);
+    for (let i = 0; i < args.length; i++) hash = (hash + Math.imul(args[i].id, 31 * args[i].id + 7)) | 0;
+    return (hash & 0x3fffffff) % this.latest.length;
+  }
+}
+
+function areEqual(a: Node, b: Node): boolean {
+  if (a.op !== b.op || a.type !== b.type || a.args.length !== b.args.length) return false;
+  const isSameKind =
+    a.op === 'phi'
+      ? a.block === b.block
+      : a.imm.index === b.imm.index && a.imm.offset === b.imm.offset && a.imm.trap === b.imm.trap;
+  const isSwapped = a.commutes && a.args[0] === b.args[1] && a.args[1] === b.args[0];
+  return isSameKind && (isSwapped || a.args.every((arg, i) => arg === b.args[i]));
 }

@@ -4,25 +4,73 @@ import type { Expression, Rule } from './rule.js';
 
 type Bindings = Map<string, Node>;
 
+const isConstant = (node: Node): boolean => node.isConstant;
+
+/** What an operand must be at a glance. That is right about most failures, so that bindings are seldom made in vain. */
+interface Glance {
+  readonly op: Opcode | undefined;
+  readonly isConstant: boolean;
+  readonly bits: bigint | undefined;
+}
+
+function glanceAt(expression: Expression): Glance {
+  return {
+    op: expression.kind === 'operation' ? expression.op : undefined,
+    isConstant: expression.kind === 'number' || (expression.kind === 'variable' && expression.name[0] === '#'),
+    bits: expression.kind === 'number' ? expression.bits : undefined,
+  };
+}
+
+function fits(glance: Glance, node: Node): boolean {
+  if (glance.isConstant) return node.isConstant && (glance.bits === undefined || glance.bits === node.imm.bits);
+  return glance.op === undefined || glance.op === node.op;
+}
+
+interface Candidate {
+  readonly rule: Rule;
+  readonly operands: readonly Glance[];
+  readonly commutes: boolean;
+  /** Whether its first two operands are one variable. */
+  readonly repeats: boolean;
+}
+
+function candidateFor(rule: Rule): Candidate {
+  const { op, args } = rule.pattern;
+  const [first, second] = args;
+  const repeats = first?.kind === 'variable' && second?.kind === 'variable' && first.name === second.name;
+  return { rule, operands: args.map(glanceAt), commutes: opcodes[op].commutes ?? false, repeats };
+}
+
+function mayMatch({ operands, commutes, repeats }: Candidate, args: readonly Node[]): boolean {
+  if (repeats && args[0] !== args[1]) return false;
+  let fitting = 0;
+  while (fitting < operands.length && fits(operands[fitting], args[fitting])) fitting++;
+  return fitting === operands.length || (commutes && fits(operands[0], args[1]) && fits(operands[1], args[0]));
+}
+
 /** Folds constants and applies rules, to nodes that exist and to nodes about to be made. */
 export class Simplifier {
-  private readonly rules = new Map<Opcode, Rule[]>();
+  private readonly rules = new Map<Opcode, Candidate[]>();
 
   constructor(rules: readonly Rule[]) {
-    for (const rule of rules) this.rules.set(rule.pattern.op, [...(this.rules.get(rule.pattern.op) ?? []), rule]);
+    for (const rule of rules)
+      this.rules.set(rule.pattern.op, [...(this.rules.get(rule.pattern.op) ?? []), candidateFor(rule)]);
   }
 
   /** A simpler node with the value of `op(args)`, if there is one. New nodes are appended to `into`. */
   simplify(func: Func, into: Node[], op: Opcode, type: NodeType, args: readonly Node[]): Node | undefined {
-    if (args.length > 0 && args.every((arg) => arg.isConstant)) {
+    if (args.length > 0 && args[0].isConstant && args.every(isConstant)) {
       const bits = evaluate(
         opcodes[op],
         args.map((arg) => arg.imm.bits),
       );
       if (bits !== undefined) return func.constant(type, bits);
     }
-    for (const { pattern, replacement, guard } of this.rules.get(op) ?? []) {
-      const bindings = pattern.type === type ? matchOperands(pattern, args, new Map()) : undefined;
+    const candidates = this.rules.get(op);
+    for (let i = 0; candidates && i < candidates.length; i++) {
+      if (!mayMatch(candidates[i], args)) continue;
+      const { pattern, replacement, guard } = candidates[i].rule;
+      const bindings = pattern.type === type ? matchOperands(pattern, args) : undefined;
       if (bindings && (!guard || (constantOf(guard, bindings) ?? 0n) !== 0n))
         return this.instantiate(func, into, replacement, bindings);
     }
@@ -33,7 +81,7 @@ export class Simplifier {
   make(func: Func, into: Node[], op: Opcode, type: NodeType, args: Node[]): Node {
     const simpler = this.simplify(func, into, op, type, args);
     if (simpler) return simpler;
-    const node = func.node(op, type, opcodes[op].commutes && args[0].isConstant ? args.toReversed() : args);
+    const node = func.node(op, type, args[0]?.isConstant && opcodes[op].commutes ? args.toReversed() : args);
     into.push(node);
     return node;
   }
@@ -53,21 +101,18 @@ function constantOf(expression: Expression, bindings: Bindings): bigint | undefi
   return args.includes(undefined) ? undefined : evaluate(opcodes[expression.op], args as bigint[]);
 }
 
-/** Cheap, and right about most failures, so that bindings are seldom made in vain. */
-function mayMatch(expression: Expression, node: Node): boolean {
-  if (expression.kind === 'operation') return node.op === expression.op;
-  if (expression.kind === 'number') return node.isConstant && node.imm.bits === expression.bits;
-  return node.isConstant || expression.name[0] !== '#';
+function matchOperands(pattern: Rule['pattern'], args: readonly Node[], bindings?: Bindings): Bindings | undefined {
+  return (
+    matchInOrder(pattern.args, args, bindings) ??
+    (opcodes[pattern.op].commutes ? matchInOrder(pattern.args, args.toReversed(), bindings) : undefined)
+  );
 }
 
-function matchOperands(pattern: Rule['pattern'], args: readonly Node[], bindings: Bindings): Bindings | undefined {
-  const inOrder = (operands: readonly Node[]): Bindings | undefined => {
-    if (!pattern.args.every((expression, i) => mayMatch(expression, operands[i]))) return undefined;
-    let found: Bindings | undefined = new Map(bindings);
-    for (const [i, expression] of pattern.args.entries()) found &&= match(expression, operands[i], found);
-    return found;
-  };
-  return inOrder(args) ?? (opcodes[pattern.op].commutes ? inOrder(args.toReversed()) : undefined);
+function matchInOrder(patterns: readonly Expression[], args: readonly Node[], given?: Bindings): Bindings | undefined {
+  for (let i = 0; i < patterns.length; i++) if (!fits(glanceAt(patterns[i]), args[i])) return undefined;
+  let found: Bindings | undefined = new Map(given);
+  for (let i = 0; found && i < patterns.length; i++) found = match(patterns[i], args[i], found);
+  return found;
 }
 
 function match(expression: Expression, node: Node, bindings: Bindings): Bindings | undefined {
