@@ -153,7 +153,8 @@ export class Block {
 
   /** True of a tidy function. */
   get isLoopHeader(): boolean {
-    return this.predecessors.some(({ index }) => index >= this.index);
+    for (let i = 0; i < this.predecessors.length; i++) if (this.predecessors[i].index >= this.index) return true;
+    return false;
   }
 
   /** What this block passes to the phis of a successor. */
@@ -211,6 +212,11 @@ export class Func {
       for (const node of block.nodes) nodes.push(...(edits.get(node) ?? [node]));
       block.nodes = nodes;
     }
+  }
+
+  /** True of a tidy function. */
+  get hasLoops(): boolean {
+    return this.blocks.some((block) => block.isLoopHeader);
   }
 
   get phis(): Node[] {

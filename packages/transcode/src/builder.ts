@@ -19,6 +19,10 @@ export const constantRegion = 'constant';
 
 const naturalBytes = (type: NodeType): number => (type === 'i64' || type === 'f64' ? 8 : 4);
 
+function accessImmediates({ region, offset, bytes, signed, align }: Access, type: NodeType): Partial<Immediates> {
+  return { region, offset, bytes: bytes ?? naturalBytes(type), signed, align };
+}
+
 /** Appends straight-line code to a list of nodes, simplifying as it goes. */
 export class Builder {
   readonly func: Func;
@@ -77,11 +81,11 @@ export class Builder {
   }
 
   load(type: NodeType, address: Operand, access: Access): Node {
-    return this.emit('load', type, [address], { bytes: naturalBytes(type), ...access });
+    return this.emit('load', type, [address], accessImmediates(access, type));
   }
 
   store(address: Operand, value: Operand, access: Access): void {
-    this.emit('store', 'none', [address, value], { bytes: naturalBytes(this.value(value).type), ...access });
+    this.emit('store', 'none', [address, value], accessImmediates(access, this.value(value).type));
   }
 
   trapIf(condition: Node, trap: TrapKind): void {

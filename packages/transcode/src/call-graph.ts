@@ -1,18 +1,28 @@
 /** Who calls whom in a program: what is reachable, where recursion needs a stack check, and how deep the stack gets. */
-import { Loops, type Node } from '@ingot/ir';
+import { type Func, Loops, type Node } from '@ingot/ir';
 import { formatFunctionType } from '@ingot/wasm';
 import type { DataObject, NativeFunction, Program } from './program.js';
 
 function symbolsIn(item: NativeFunction | DataObject): string[] {
   if ('func' in item) {
     const symbols: string[] = [];
-    for (const block of item.func.blocks)
-      for (const { args } of block.all) for (const { op, imm } of args) if (op === 'symbol') symbols.push(imm.symbol);
+    item.func.forEachNode(({ args }) => {
+      for (let i = 0; i < args.length; i++) if (args[i].op === 'symbol') symbols.push(args[i].imm.symbol);
+    });
     return symbols;
   }
   return Array.isArray(item.contents)
     ? item.contents.flatMap((word) => (typeof word === 'number' ? [] : [word.symbol]))
     : [];
+}
+
+/** Tail calls too. */
+export function callsIn(func: Func): Node[] {
+  const calls: Node[] = [];
+  func.forEachNode((node) => {
+    if (node.imm.call) calls.push(node);
+  });
+  return calls;
 }
 
 /** The program without the functions and data that no exported symbol leads to. */
@@ -52,7 +62,7 @@ export class CallGraph {
         ? bySymbol.get(address.imm.symbol)
         : call && byType.get(formatFunctionType(call.signature))) ?? [];
     for (const caller of functions) {
-      const calls = caller.func.blocks.flatMap((block) => block.all.filter(({ imm }) => imm.call));
+      const calls = callsIn(caller.func);
       const loops = new Loops(caller.func.blocks);
       this.callees.set(caller, [...new Set(calls.flatMap(calleesOf))]);
       for (const callee of calls.filter(({ block }) => block && loops.of(block)).flatMap(calleesOf))

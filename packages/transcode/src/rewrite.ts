@@ -1,6 +1,7 @@
 import { type Func, type Node, type NodeType, tidy } from '@ingot/ir';
 import type { Simplifier } from '@ingot/optimize';
 import { Builder } from './builder.js';
+import { flatten } from './lists.js';
 
 /** A change of representation, in which each value becomes some number of new values: its parts. */
 export interface Representation {
@@ -14,9 +15,11 @@ export interface Representation {
 
 export function rewriteFunction(func: Func, representation: Representation, simplifier: Simplifier): void {
   const builder = new Builder(func, simplifier);
-  const parts: Node[][] = new Array(func.nodeCount);
-  const partsOf = (node: Node): Node[] =>
-    parts[node.id] ?? (node.isConstant ? representation.constantParts(node, builder) : [node]);
+  const parts: Node[][] = Array(func.nodeCount).fill(undefined);
+  const partsOf = (node: Node): Node[] => {
+    parts[node.id] ??= node.isConstant ? representation.constantParts(node, builder) : [node];
+    return parts[node.id];
+  };
 
   let count = 0;
   func.params = func.params.flatMap((param) => {
@@ -25,26 +28,30 @@ export function rewriteFunction(func: Func, representation: Representation, simp
       .map((type) => func.node('param', type, [], { index: count++ }));
     return parts[param.id];
   });
-  const phis = func.blocks.flatMap((block) => block.phis);
+  const { phis } = func;
   for (const phi of phis) parts[phi.id] = representation.partTypes(phi.type).map((type) => func.node('phi', type, []));
 
   for (const block of func.blocks) {
     builder.nodes = [];
-    for (const node of [...block.nodes, block.exit]) {
+    for (let i = 0; i < block.nodes.length; i++) {
+      const node = block.nodes[i];
       const args = node.args.map(partsOf);
       builder.source = node.source;
-      if (node === block.exit) {
-        block.exit = representation.translateExit(node, args, builder) ?? node;
-      } else {
-        parts[node.id] = representation.translate(node, args, builder) ?? [node];
-        if (parts[node.id][0] === node) builder.nodes.push(node);
-      }
-      node.args = ([] as Node[]).concat(...args);
+      parts[node.id] = representation.translate(node, args, builder) ?? [node];
+      if (parts[node.id][0] !== node) continue;
+      builder.nodes.push(node);
+      node.args = flatten(args);
     }
+    const args = block.exit.args.map(partsOf);
+    builder.source = block.exit.source;
+    block.exit.args = flatten(args);
+    block.exit = representation.translateExit(block.exit, args, builder) ?? block.exit;
     block.nodes = builder.nodes;
-    block.phis = block.phis.flatMap(partsOf);
+    block.phis = flatten(block.phis.map(partsOf));
   }
-  for (const phi of phis)
-    for (const [i, part] of parts[phi.id].entries()) part.args = phi.args.map((arg) => partsOf(arg)[i]);
+  for (const phi of phis) {
+    const args = phi.args.map(partsOf);
+    for (let i = 0; i < parts[phi.id].length; i++) parts[phi.id][i].args = args.map((each) => each[i]);
+  }
   tidy(func);
 }

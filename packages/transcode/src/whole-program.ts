@@ -11,7 +11,7 @@ import { runPasses } from '@ingot/optimize';
 import { anything, between, exactly, intersection, type Range, sum, union } from './analysis/range.js';
 import { findStackPointers, type StackPointer } from './analysis/stack-pointers.js';
 import { Builder } from './builder.js';
-import { CallGraph } from './call-graph.js';
+import { CallGraph, callsIn } from './call-graph.js';
 import type { Instance } from './lower/instance.js';
 import type { TranscodeOptions } from './options.js';
 import { isStateAccess } from './passes/forward-state.js';
@@ -58,9 +58,7 @@ export function optimizeProgram(
       const i = stackPointers.findIndex(({ region }) => region === node.imm.region);
       if (i >= 0) given.set(node, stackAt(node, i));
     }
-    const direct = func.blocks.flatMap((block) =>
-      block.all.filter(({ imm, args }) => imm.call && args[0].op === 'symbol'),
-    );
+    const direct = callsIn(func).filter(({ args }) => args[0].op === 'symbol');
     const operands = new Map<Node, Entry>();
     // Only the first answer counts: once a loop has been copied, a call stands for only some of its runs.
     const onCall = (call: Node, ranges: Entry): void => void operands.set(call, operands.get(call) ?? ranges);

@@ -42,10 +42,9 @@ export const constantStep = ({ step }: Counter): number | undefined =>
 /** Gives each loop one way in, from a block that does nothing else. */
 export function addPreheaders(func: Func): boolean {
   let changed = false;
-  for (const header of [...func.blocks]) {
+  for (const header of func.blocks.filter(({ isLoopHeader }) => isLoopHeader)) {
     const entries = header.predecessors.filter(({ index }) => index < header.index);
-    if (entries.length === header.predecessors.length || (entries.length === 1 && entries[0].exit.op === 'jump'))
-      continue;
+    if (entries.length === 1 && entries[0].exit.op === 'jump') continue;
     const preheader = func.block();
     const passed = entries.map((from) => from.argsTo(header));
     preheader.phis = header.phis.map(({ type }, i) =>
@@ -70,12 +69,14 @@ export function addPreheaders(func: Func): boolean {
 
 /** Making one adds preheaders to the function. */
 export class LoopNest {
+  readonly func: Func;
   readonly loops: Loops<Block>;
   readonly dominators: Dominators<Block>;
   private readonly counters = new Map<Node, Counter | undefined>();
 
   constructor(func: Func) {
     addPreheaders(func);
+    this.func = func;
     this.loops = new Loops(func.blocks);
     this.dominators = new Dominators(func.blocks);
   }
@@ -113,22 +114,20 @@ export class LoopNest {
   }
 
   exitTests(loop: Loop<Block>): ExitTest[] {
-    return loop.blocks.flatMap((block) => {
-      const stays = block.successors.map((to) => this.loops.contains(loop, to));
-      if (
-        block.exit.op !== 'branch' ||
-        stays[0] === stays[1] ||
-        this.loops.of(block) !== loop ||
-        !this.runsEveryIteration(loop, block)
-      )
-        return [];
+    const stays = (to: Block): boolean => this.loops.contains(loop, to);
+    const decides = (block: Block): boolean =>
+      block.exit.op === 'branch' &&
+      this.loops.of(block) === loop &&
+      stays(block.successors[0]) !== stays(block.successors[1]) &&
+      this.runsEveryIteration(loop, block);
+    return loop.blocks.filter(decides).flatMap((block) => {
       const [condition] = block.exit.args;
       const compared = testOf(condition);
       const [a, b] = compared
         ? condition.args.map((arg) => this.linearIn(loop, arg))
         : [this.linearIn(loop, condition), justConstant(0)];
       const taken = compared ?? { relation: 'ne', signed: false };
-      const test = stays[0] ? taken : negated(taken);
+      const test = stays(block.successors[0]) ? taken : negated(taken);
       return this.readTest(loop, block, a, test, b) ?? this.readTest(loop, block, b, mirrored(test), a) ?? [];
     });
   }

@@ -9,9 +9,9 @@ export interface Linear {
 
 const deepest = 6;
 
-export const constantOf = (node: Node): number | undefined =>
-  node.op === 'i32.const' ? Number(node.imm.bits) | 0 : undefined;
-export const justConstant = (constant: number): Linear => ({ terms: new Map(), constant: constant | 0 });
+export const constantOf = (node: Node): number | undefined => node.word;
+const noTerms: Linear['terms'] = new Map();
+export const justConstant = (constant: number): Linear => ({ terms: noTerms, constant: constant | 0 });
 
 /** `opens` says which sums and products to look inside. Adding a constant is always looked through. */
 export function linearize(root: Node, opens: (node: Node) => boolean = () => true): Linear {
@@ -36,6 +36,17 @@ export function linearize(root: Node, opens: (node: Node) => boolean = () => tru
   return { terms, constant };
 }
 
+/** A value as another plus a constant. There is no other if the value is itself constant. */
+export function displacement(node: Node, steps: number): { base: Node | undefined; distance: number } {
+  const { op, args, word } = node;
+  if (word !== undefined) return { base: undefined, distance: word };
+  const at = op === 'i32.add' && args[0].isConstant ? 0 : 1;
+  const by = steps > 0 && (op === 'i32.add' || op === 'i32.sub') ? args[at].word : undefined;
+  if (by === undefined) return { base: node, distance: 0 };
+  const { base, distance } = displacement(args[1 - at], steps - 1);
+  return { base, distance: (op === 'i32.add' ? distance + by : distance - by) | 0 };
+}
+
 function addTerm(terms: Map<Node, number>, node: Node, factor: number): void {
   const total = ((terms.get(node) ?? 0) + factor) | 0;
   if (total === 0) terms.delete(node);
@@ -44,9 +55,12 @@ function addTerm(terms: Map<Node, number>, node: Node, factor: number): void {
 
 /** `a + factor * b`. */
 export function combine(a: Linear, factor: number, b: Linear): Linear {
-  const terms = new Map(a.terms);
-  for (const [node, own] of b.terms) addTerm(terms, node, Math.imul(own, factor));
-  return { terms, constant: (a.constant + Math.imul(b.constant, factor)) | 0 };
+  const constant = (a.constant + Math.imul(b.constant, factor)) | 0;
+  if (b.terms.size === 0) return { terms: a.terms, constant };
+  const terms = new Map<Node, number>();
+  a.terms.forEach((own, node) => void terms.set(node, own));
+  b.terms.forEach((own, node) => void addTerm(terms, node, Math.imul(own, factor)));
+  return { terms, constant };
 }
 
 export const shifted = ({ terms, constant }: Linear, by: number): Linear => ({ terms, constant: (constant + by) | 0 });
@@ -58,10 +72,9 @@ export function someTerms({ terms }: Linear, keeps: (node: Node) => boolean): Li
 
 /** Equal for forms that differ only in their constants. */
 export function termsKey({ terms }: Linear): string {
-  return [...terms]
-    .map(([{ id }, factor]) => `${id}*${factor}`)
-    .sort()
-    .join();
+  const parts: string[] = [];
+  terms.forEach((factor, { id }) => void parts.push(`${id}*${factor}`));
+  return parts.length === 1 ? parts[0] : parts.sort().join();
 }
 
 /** Adds the terms in the order that they become available, so that the early part of the sum can leave a loop. */

@@ -14,7 +14,7 @@ export type Bounds = readonly [lo: number, hi: number];
 const modulus = 2 ** 32;
 export const anything: Range = { lo: 0, hi: modulus - 1, known: 0, low: 0 };
 
-const lowBits = (value: number, count: number): number => (count >= 32 ? value >>> 0 : value & (2 ** count - 1));
+const lowBits = (value: number, count: number): number => (count >= 32 ? value >>> 0 : value & ~(-1 << count));
 export const trailingZeros = (value: number): number => (value === 0 ? 32 : 31 - Math.clz32(value & -value));
 const width = ({ lo, hi }: Range): number => hi - lo;
 
@@ -22,27 +22,34 @@ export function between(lo: number, hi: number, known = 0, low = 0): Range {
   if (!(hi - lo < modulus - 1) || Math.max(-lo, hi) > 2 ** 52)
     return known === 0 ? anything : { lo: 0, hi: modulus - 1, known, low: lowBits(low, known) };
   // The known bits may rule out the very ends.
-  const [first, last] = [lo + lowBits(low - lo, known), hi - lowBits(hi - low, known)];
-  const [from, to] = first <= last ? [first, last] : [lo, hi];
-  const start = from | 0;
-  return from === to
-    ? { lo: start, hi: start, known: 32, low: start >>> 0 }
-    : { lo: start, hi: start + to - from, known, low: lowBits(low, known) };
+  const first = lo + lowBits(low - lo, known);
+  const last = hi - lowBits(hi - low, known);
+  const from = first <= last ? first : lo;
+  const to = first <= last ? last : hi;
+  return from === to ? exactly(from) : { lo: from | 0, hi: (from | 0) + (to - from), known, low: lowBits(low, known) };
 }
 
-export const exactly = (value: number): Range => between(value, value);
+export const exactly = (value: number): Range => ({ lo: value | 0, hi: value | 0, known: 32, low: value >>> 0 });
 export const onlyValue = ({ lo, hi }: Range): number | undefined => (lo === hi ? lo : undefined);
 
 /** As a power of two, what the value is certain to be a multiple of. */
 export const alignmentOf = ({ known, low }: Range): number => Math.min(known, trailingZeros(low));
 
-export function view({ lo, hi }: Range, signed: boolean): Bounds {
-  const least = signed ? -modulus / 2 : 0;
-  const shift = lo < least ? modulus : 0;
-  return hi + shift < least + modulus ? [lo + shift, hi + shift] : [least, least + modulus - 1];
+/** The ends of the range, read as signed or as unsigned numbers. */
+export function lowest({ lo, hi }: Range, signed: boolean): number {
+  if (signed) return hi < 2 ** 31 ? lo : -(2 ** 31);
+  return lo >= 0 ? (hi < modulus ? lo : 0) : hi < 0 ? lo + modulus : 0;
 }
 
+export function highest({ lo, hi }: Range, signed: boolean): number {
+  if (signed) return Math.min(hi, 2 ** 31 - 1);
+  return Math.min(lo >= 0 ? hi : hi + modulus, modulus - 1);
+}
+
+export const view = (range: Range, signed: boolean): Bounds => [lowest(range, signed), highest(range, signed)];
+
 export function union(a: Range, b: Range): Range {
+  if (a === anything || b === anything) return anything;
   const known = Math.min(a.known, b.known, trailingZeros(a.low ^ b.low));
   const shift = Math.round((a.lo + a.hi - b.lo - b.hi) / 2 / modulus) * modulus;
   return between(Math.min(a.lo, b.lo + shift), Math.max(a.hi, b.hi + shift), known, a.low);
@@ -53,17 +60,22 @@ export function intersection(a: Range, b: Range): Range {
   if (a === b || b === anything) return a;
   if (a === anything) return b;
   const { known, low } = a.known >= b.known ? a : b;
-  let [lo, hi, pieces] = [0, 0, 0];
+  let piece: Range | undefined;
   for (let shift = -modulus; shift <= modulus; shift += modulus) {
-    if (Math.max(a.lo, b.lo + shift) > Math.min(a.hi, b.hi + shift)) continue;
-    [lo, hi] = [Math.max(a.lo, b.lo + shift), Math.min(a.hi, b.hi + shift)];
-    pieces++;
+    if (a.lo > b.hi + shift || b.lo + shift > a.hi) continue;
+    if (piece) return narrower(a, b, known, low);
+    piece = between(Math.max(a.lo, b.lo + shift), Math.min(a.hi, b.hi + shift), known, low);
   }
-  if (pieces !== 1) ({ lo, hi } = width(a) <= width(b) ? a : b);
+  return piece ?? narrower(a, b, known, low);
+}
+
+function narrower(a: Range, b: Range, known: number, low: number): Range {
+  const { lo, hi } = width(a) <= width(b) ? a : b;
   return between(lo, hi, known, low);
 }
 
 export function sum(a: Range, b: Range): Range {
+  if (a === anything || b === anything) return anything;
   return between(a.lo + b.lo, a.hi + b.hi, Math.min(a.known, b.known), a.low + b.low);
 }
 
@@ -77,7 +89,7 @@ export const scaled = (a: Range, factor: number): Range => (factor === 1 ? a : p
 
 /** A mask of the bits that may be set. */
 export function possibleBits(range: Range): number {
-  const [, most] = view(range, false);
+  const most = highest(range, false);
   return (most === 0 ? 0 : -1 >>> Math.clz32(most)) & (range.low | ~lowBits(-1, range.known));
 }
 
@@ -100,11 +112,12 @@ export function satisfying(a: Range, { relation, signed }: Test, b: Range): Rang
     if (excluded === undefined) return a;
     return onlyValue(a) === excluded ? undefined : intersection(a, between(excluded + 1, excluded + modulus - 1));
   }
-  const [[aLo, aHi], [bLo, bHi]] = [view(a, signed), view(b, signed)];
-  const lo = relation === 'gt' ? bLo + 1 : relation === 'ge' || relation === 'eq' ? bLo : aLo;
-  const hi = relation === 'lt' ? bHi - 1 : relation === 'le' || relation === 'eq' ? bHi : aHi;
-  if (Math.max(lo, aLo) > Math.min(hi, aHi)) return undefined;
-  if (relation !== 'eq') return intersection(a, between(Math.max(lo, aLo), Math.min(hi, aHi)));
+  let lo = lowest(a, signed);
+  let hi = highest(a, signed);
+  if (relation !== 'lt' && relation !== 'le') lo = Math.max(lo, lowest(b, signed) + (relation === 'gt' ? 1 : 0));
+  if (relation !== 'gt' && relation !== 'ge') hi = Math.min(hi, highest(b, signed) - (relation === 'lt' ? 1 : 0));
+  if (lo > hi) return undefined;
+  if (relation !== 'eq') return intersection(a, between(lo, hi));
   const apart = (b.lo - a.lo) >>> 0 > width(a) && (a.lo - b.lo) >>> 0 > width(b);
   return apart || lowBits(a.low ^ b.low, Math.min(a.known, b.known)) !== 0 ? undefined : intersection(a, b);
 }

@@ -31,6 +31,8 @@ import { isPredicate, testOf, transfer } from './transfer.js';
 const alignedSymbol = (offset: number): Range => between(0, 2 ** 32, Math.log2(regionAlign), offset);
 const reconsidered = new Set(['i32.add', 'i32.sub', 'i32.shl', 'i32.mul', 'i32.and', 'i32.shr_u', 'i32.shr_s']);
 const nonZero: Test = { relation: 'ne', signed: false };
+const isZero = negated(nonZero);
+const zero = exactly(0);
 
 export class Ranges {
   /** For each loop that has a bound, how often it can repeat. */
@@ -38,9 +40,13 @@ export class Ranges {
   private readonly nest: LoopNest;
   private readonly instance: Instance;
   private readonly given: ReadonlyMap<Node, Range>;
-  private readonly defined: Range[] = [];
-  private readonly facts = new Map<Node, Range>();
-  private readonly undo: [Node, Range | undefined][] = [];
+  /** By node id, what holds wherever the node is defined, and what more holds at this point. */
+  private readonly defined: (Range | undefined)[];
+  private readonly facts: (Range | undefined)[];
+  private readonly undo: { id: number; before: Range | undefined }[] = [];
+  private readonly exitTests = new Map<Loop<Block>, ExitTest[]>();
+  /** `of` at each depth. */
+  private readonly readers = ([0, 1, 2] as const).map((depth) => (node: Node) => this.of(node, depth));
   private entering = new Map<Node, Range>();
   private returning = new Map<Node, Range>();
 
@@ -49,91 +55,105 @@ export class Ranges {
     this.nest = nest;
     this.instance = instance;
     this.given = given;
+    this.defined = Array(nest.func.nodeCount).fill(undefined);
+    this.facts = this.defined.slice();
   }
 
   /** Calls `visit` on each node but the phis, at the point before it runs. */
   walk(visit: (node: Node) => void): void {
-    if (this.nest.loops.all.length > 0) this.walkOnce(() => undefined);
-    this.walkOnce(visit);
+    const headers = this.nest.loops.all.map(({ header }) => header);
+    if (headers.length > 0) this.walkOnce(undefined, leadingTo(headers));
+    this.walkOnce(visit, undefined);
+  }
+
+  /** Finds only what bears on the given loops. */
+  survey(loops: readonly Loop<Block>[]): void {
+    const relevant = leadingTo(loops.map(({ header }) => header));
+    this.walkOnce(undefined, relevant);
+    this.walkOnce(undefined, relevant);
   }
 
   /** At the current point of the walk, or after it, wherever the node is defined. */
-  of(node: Node, depth = 1): Range {
-    if (node.op === 'i32.const') return exactly(Number(node.imm.bits));
-    if (node.op === 'symbol')
-      return this.instance.isRegion(node.imm.symbol) ? alignedSymbol(node.imm.offset) : anything;
-    const known = this.facts.get(node) ?? this.defined[node.id] ?? this.given.get(node) ?? anything;
+  of(node: Node, depth: 0 | 1 | 2 | 3 = 1): Range {
+    const known = this.facts[node.id] ?? this.defined[node.id] ?? this.fromOutside(node);
     // More may have been learnt of its operands since it was defined.
-    if (depth === 0 || this.facts.size === 0 || !reconsidered.has(node.op)) return known;
-    return intersection(
-      known,
-      transfer(node, (arg) => this.of(arg, depth - 1)),
-    );
+    if (depth === 0 || node.isFloating || this.undo.length === 0 || !reconsidered.has(node.op)) return known;
+    return intersection(known, transfer(node, this.readers[depth - 1]));
+  }
+
+  private fromOutside(node: Node): Range {
+    const { op, imm, word } = node;
+    const isAligned = op === 'symbol' && this.instance.isRegion(imm.symbol);
+    this.defined[node.id] =
+      word !== undefined ? exactly(word) : isAligned ? alignedSymbol(imm.offset) : (this.given.get(node) ?? anything);
+    return this.defined[node.id] as Range;
   }
 
   /** Tries the form as it is, and with its terms opened up so that parts may cancel. */
   ofLinear(form: Linear): Range {
-    const evaluate = ({ terms, constant }: Linear): Range =>
-      [...terms].reduce((total, [node, factor]) => sum(total, scaled(this.of(node, 2), factor)), exactly(constant));
-    return intersection(evaluate(form), evaluate(opened(form)));
+    return intersection(this.evaluate(form), this.evaluate(opened(form)));
   }
 
-  private walkOnce(visit: (node: Node) => void): void {
+  private evaluate({ terms, constant }: Linear): Range {
+    let total = exactly(constant);
+    terms.forEach((factor, node) => {
+      total = sum(total, scaled(this.of(node, 2), factor));
+    });
+    return total;
+  }
+
+  private walkOnce(visit: ((node: Node) => void) | undefined, within: ReadonlySet<Block> | undefined): void {
     const seenBefore = this.returning;
     this.entering = new Map();
     this.returning = new Map();
     this.nest.dominators.walk((block) => {
+      if (within && !within.has(block)) return undefined;
+      const { predecessors, nodes, successors } = block;
       const mark = this.undo.length;
-      if (block.predecessors.length === 1) this.assumeEdge(block.predecessors[0], block);
-      this.definePhis(block, seenBefore);
-      for (const node of block.nodes) {
-        if (node.type === 'i32')
-          this.defined[node.id] = intersection(this.compute(node), this.given.get(node) ?? anything);
-        visit(node);
-        if (node.op === 'trap_if') this.assume(node.args[0], false);
-        if (node.op === 'check_bounds')
-          this.learn(
-            node.args[0],
-            between(0, Math.max(this.instance.memories[node.imm.index].most - node.imm.offset, 0)),
-          );
-      }
-      visit(block.exit);
-      for (const successor of block.successors) if (successor.phis.length > 0) this.passOn(block, successor);
+      if (predecessors.length === 1) this.assumeEdge(predecessors[0], block);
+      else this.definePhis(block, seenBefore);
+      for (let i = 0; i < nodes.length; i++) this.step(nodes[i], visit);
+      visit?.(block.exit);
+      for (let i = 0; i < successors.length; i++) if (successors[i].phis.length > 0) this.passOn(block, successors[i]);
       return () => this.forget(mark);
     });
   }
 
-  private compute(node: Node): Range {
-    if (node.op !== 'select') return transfer(node, (arg) => this.of(arg));
-    const [a, b] = [0, 1].map((arm) =>
-      this.supposing(
-        () => this.assume(node.args[2], arm === 0),
-        () => this.of(node.args[arm]),
-      ),
-    );
-    return union(a, b);
+  private step(node: Node, visit: ((node: Node) => void) | undefined): void {
+    const { op, args, imm } = node;
+    if (node.type === 'i32') this.defined[node.id] = intersection(this.compute(node), this.given.get(node) ?? anything);
+    visit?.(node);
+    if (op === 'trap_if') this.assume(args[0], false);
+    if (op === 'check_bounds')
+      this.learn(args[0], between(0, Math.max(this.instance.memories[imm.index].most - imm.offset, 0)));
   }
 
-  private supposing<T>(assume: () => void, ask: () => T): T {
+  private compute(node: Node): Range {
+    const { op, args } = node;
+    if (op !== 'select') return transfer(node, this.readers[1]);
+    return union(this.supposing(args[2], true, args[0]), this.supposing(args[2], false, args[1]));
+  }
+
+  private supposing(condition: Node, holds: boolean, value: Node): Range {
     const mark = this.undo.length;
-    assume();
-    const answer = ask();
+    this.assume(condition, holds);
+    const range = this.of(value);
     this.forget(mark);
-    return answer;
+    return range;
   }
 
   private forget(mark: number): void {
-    for (const [node, before] of this.undo.splice(mark).reverse()) {
-      if (before) this.facts.set(node, before);
-      else this.facts.delete(node);
+    for (const { undo } = this; undo.length > mark; undo.pop()) {
+      const { id, before } = undo[undo.length - 1];
+      this.facts[id] = before;
     }
   }
 
   private learn(node: Node, range: Range | undefined): void {
     if (!range || node.isConstant || node.op === 'symbol') return;
     const narrowed = intersection(this.of(node, 0), range);
-    this.undo.push([node, this.facts.get(node)]);
-    this.facts.set(node, narrowed);
+    this.undo.push({ id: node.id, before: this.facts[node.id] });
+    this.facts[node.id] = narrowed;
     const added = node.op === 'i32.add' ? constantOf(node.args[1]) : undefined;
     if (added !== undefined) this.learn(node.args[0], sum(narrowed, exactly(-added)));
   }
@@ -142,9 +162,11 @@ export class Ranges {
     const { op, args } = condition;
     const test = testOf(condition);
     if (test) {
-      const [actual, a, b] = [holds ? test : negated(test), this.of(args[0]), this.of(args[1])];
-      this.learn(args[0], satisfying(a, actual, b));
-      this.learn(args[1], satisfying(b, mirrored(actual), a));
+      const actual = holds ? test : negated(test);
+      const a = this.of(args[0]);
+      const b = this.of(args[1]);
+      if (!args[0].isConstant) this.learn(args[0], satisfying(a, actual, b));
+      if (!args[1].isConstant) this.learn(args[1], satisfying(b, mirrored(actual), a));
     } else if (depth > 0 && op === 'i32.eqz') {
       this.assume(args[0], !holds, depth - 1);
     } else if (depth > 0 && op === (holds ? 'i32.and' : 'i32.or') && (!holds || args.some(isPredicate))) {
@@ -153,7 +175,7 @@ export class Ranges {
       const mask = constantOf(args[1]) ?? 0;
       if (mask & 1) this.learn(args[0], between(0, 2 ** 32, trailingZeros(~mask)));
     }
-    this.learn(condition, satisfying(this.of(condition, 0), holds ? nonZero : negated(nonZero), exactly(0)));
+    this.learn(condition, satisfying(this.of(condition, 0), holds ? nonZero : isZero, zero));
   }
 
   private assumeEdge({ exit, successors }: Block, to: Block): void {
@@ -169,24 +191,34 @@ export class Ranges {
 
   private passOn(from: Block, to: Block): void {
     const into = to.index > from.index ? this.entering : this.returning;
-    const record = (): void => {
-      for (const [i, arg] of from.argsTo(to).entries()) {
-        const earlier = into.get(to.phis[i]);
-        if (arg.type === 'i32') into.set(to.phis[i], earlier ? union(earlier, this.of(arg)) : this.of(arg));
-      }
-    };
-    this.supposing(() => this.assumeEdge(from, to), record);
+    const edge = to.predecessors.indexOf(from);
+    const mark = this.undo.length;
+    this.assumeEdge(from, to);
+    for (let i = 0; i < to.phis.length; i++) {
+      const phi = to.phis[i];
+      if (phi.type !== 'i32') continue;
+      const earlier = into.get(phi);
+      into.set(phi, earlier ? union(earlier, this.of(phi.args[edge])) : this.of(phi.args[edge]));
+    }
+    this.forget(mark);
   }
 
   private definePhis(block: Block, seenBefore: ReadonlyMap<Node, Range>): void {
     const loop = this.nest.loops.headedBy(block);
-    const repeats = loop ? Math.min(2 ** 32, ...this.nest.exitTests(loop).map((test) => this.mostRepeats(test))) : 0;
-    if (loop && repeats < 2 ** 31) this.repeats.set(loop, repeats);
-    for (const phi of block.phis) {
+    if (loop) this.defineLoop(loop, seenBefore);
+    else for (const phi of block.phis) this.defined[phi.id] = this.entering.get(phi) ?? anything;
+  }
+
+  private defineLoop(loop: Loop<Block>, seenBefore: ReadonlyMap<Node, Range>): void {
+    const tests = this.exitTests.get(loop) ?? this.nest.exitTests(loop);
+    this.exitTests.set(loop, tests);
+    const repeats = Math.min(2 ** 32, ...tests.map((test) => this.mostRepeats(test)));
+    if (repeats < 2 ** 31) this.repeats.set(loop, repeats);
+    for (const phi of loop.header.phis) {
       const entering = this.entering.get(phi) ?? anything;
       const step = this.nest.counterOf(phi)?.step;
       const counted = step ? sum(entering, product(this.ofLinear(step), between(0, repeats))) : anything;
-      this.defined[phi.id] = loop ? intersection(counted, union(entering, seenBefore.get(phi) ?? anything)) : entering;
+      this.defined[phi.id] = intersection(counted, union(entering, seenBefore.get(phi) ?? anything));
     }
   }
 
@@ -215,9 +247,17 @@ export class Ranges {
   }
 }
 
+/** The blocks on which the ranges in these can depend. */
+function leadingTo(blocks: readonly Block[]): Set<Block> {
+  const found = new Set(blocks);
+  for (const { predecessors } of found) for (let i = 0; i < predecessors.length; i++) found.add(predecessors[i]);
+  return found;
+}
+
 export function opened({ terms, constant }: Linear): Linear {
-  return [...terms].reduce(
-    (total: Linear, [node, factor]) => combine(total, factor, linearize(node)),
-    justConstant(constant),
-  );
+  let total = justConstant(constant);
+  terms.forEach((factor, node) => {
+    total = combine(total, factor, linearize(node));
+  });
+  return total;
 }

@@ -50,12 +50,10 @@ function follow(
   const atEntry: (number | undefined)[] = [];
   const atExit: (number | undefined)[] = [];
   for (const block of func.blocks) {
-    const arriving = new Set(
-      block.predecessors.filter(({ index }) => index < block.index).map(({ index }) => atExit[index]),
-    );
-    let distance = block.index === 0 ? 0 : arriving.size === 1 ? [...arriving][0] : undefined;
+    const arriving = block.predecessors.filter(({ index }) => index < block.index).map(({ index }) => atExit[index]);
+    let distance = block.index === 0 ? 0 : arriving.every((each) => each === arriving[0]) ? arriving[0] : undefined;
     atEntry.push(distance);
-    for (const node of [...block.nodes, block.exit]) {
+    for (const node of block.nodes) {
       const isOwn = isStateAccess(node) && node.imm.region === name;
       if (isOwn && node.op === 'store') {
         const { terms, constant } = linearize(node.args[1]);
@@ -68,6 +66,7 @@ function follow(
         distances.set(node, distance);
       }
     }
+    if (block.exit.imm.call) distances.set(block.exit, distance);
     atExit.push(distance);
     const returns = block.exit.op === 'return' || block.exit.op === 'native_tail_call';
     const drifts = block.successors.some(

@@ -1,11 +1,13 @@
 /** The range of an operation's result, from those of its operands. */
-import type { Node } from '@ingot/ir';
+import { type Node, opcodes } from '@ingot/ir';
 import {
   alignmentOf,
   anything,
   between,
   exactly,
+  highest,
   intersection,
+  lowest,
   negated,
   onlyValue,
   possibleBits,
@@ -30,22 +32,22 @@ const tests = new Map<string, Test>([
 /** For a comparison of two words. */
 export const testOf = ({ op }: Node): Test | undefined => tests.get(op);
 
-const predicates = /^(i32|i64|f32|f64|pair)\.(eqz|eq|ne|lt|le|gt|ge)(_[su])?$/;
-const predicateCache = new Map<string, boolean>();
+const predicates = new Set(
+  Object.keys(opcodes).filter((op) => /^(i32|i64|f32|f64|pair)\.(eqz|eq|ne|lt|le|gt|ge)(_[su])?$/.test(op)),
+);
 
 /** Whether its operator gives only 0 or 1. */
-export function isPredicate({ op }: Node): boolean {
-  if (!predicateCache.has(op)) predicateCache.set(op, predicates.test(op));
-  return predicateCache.get(op) === true;
-}
+export const isPredicate = ({ op }: Node): boolean => predicates.has(op);
 
+const [zero, one] = [exactly(0), exactly(1)];
+const isZero: Test = { relation: 'eq', signed: false };
 const truth = between(0, 1);
 const ofWidth = (bits: number, signed: boolean): Range =>
-  signed ? between(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) : between(0, 2 ** bits - 1);
+  signed ? between(-1 << (bits - 1), ~(-1 << (bits - 1))) : between(0, ~(-1 << bits));
 
 function decide(a: Range, test: Test, b: Range): Range {
-  if (!satisfying(a, test, b)) return exactly(0);
-  return satisfying(a, negated(test), b) ? truth : exactly(1);
+  if (!satisfying(a, test, b)) return zero;
+  return satisfying(a, negated(test), b) ? truth : one;
 }
 
 export function fitsSigned(range: Range, bits: number): boolean {
@@ -53,16 +55,21 @@ export function fitsSigned(range: Range, bits: number): boolean {
   return lo >= -(2 ** (bits - 1)) && hi < 2 ** (bits - 1);
 }
 
+const signExtended = (value: Range, bits: number): Range => (fitsSigned(value, bits) ? value : ofWidth(bits, true));
+
+function powersOfTwo(count: Range): Range {
+  const least = lowest(count, false);
+  const most = highest(count, false);
+  return most < 32 ? between((1 << least) >>> 0, (1 << most) >>> 0, least) : anything;
+}
+
 function shiftedRight(value: Range, count: Range, signed: boolean): Range {
-  const [lo, hi] = view(value, signed);
-  const [least, most] = view(count, false)[1] < 32 ? view(count, false) : [0, 31];
+  const lo = lowest(value, signed);
+  const hi = highest(value, signed);
+  const least = highest(count, false) < 32 ? lowest(count, false) : 0;
+  const most = Math.min(highest(count, false), 31);
   const known = least === most ? Math.max(value.known - least, 0) : 0;
-  return between(
-    Math.floor(lo / 2 ** (lo < 0 ? least : most)),
-    Math.floor(hi / 2 ** (hi < 0 ? most : least)),
-    known,
-    value.low >>> least,
-  );
+  return between(lo < 0 ? lo >> least : lo >>> most, hi < 0 ? hi >> most : hi >>> least, known, value.low >>> least);
 }
 
 function quotient(dividend: Range, divisor: Range, signed: boolean): Range {
@@ -73,9 +80,9 @@ function quotient(dividend: Range, divisor: Range, signed: boolean): Range {
 }
 
 /** Recognises `x - x / d * d`, which is how a remainder is lowered. */
-function remainder([dividend, multiple]: readonly Node[], rangeOf: (node: Node) => Range): Range {
+function remainder(dividend: Node, multiple: Node, rangeOf: (node: Node) => Range): Range {
+  if (multiple.op !== 'i32.mul' && !(multiple.op === 'i32.shl' && multiple.args[1].isConstant)) return anything;
   const [first, second] = multiple.args;
-  if (multiple.op !== 'i32.mul' && !(multiple.op === 'i32.shl' && second.isConstant)) return anything;
   if ((first.op !== 'i32.quotient_u' && first.op !== 'i32.quotient_s') || first.args[0] !== dividend) return anything;
   const isSame =
     multiple.op === 'i32.mul'
@@ -89,9 +96,10 @@ function remainder([dividend, multiple]: readonly Node[], rangeOf: (node: Node) 
 }
 
 function bitwise(op: string, a: Range, b: Range): Range {
+  if (op === 'i32.xor' && onlyValue(b) === -1) return sum(scaled(a, -1), b);
   const known = Math.min(a.known, b.known);
   if (op === 'i32.and') {
-    const most = Math.min(view(a, false)[1], view(b, false)[1], (possibleBits(a) & possibleBits(b)) >>> 0);
+    const most = Math.min(highest(a, false), highest(b, false), (possibleBits(a) & possibleBits(b)) >>> 0);
     const zeros = Math.max(alignmentOf(a), alignmentOf(b));
     const result = zeros >= known ? between(0, most, zeros) : between(0, most, known, a.low & b.low);
     // Clearing low bits only rounds down.
@@ -102,7 +110,7 @@ function bitwise(op: string, a: Range, b: Range): Range {
   }
   if ((possibleBits(a) & possibleBits(b)) === 0)
     return intersection(sum(a, b), between(0, (possibleBits(a) | possibleBits(b)) >>> 0));
-  const least = op === 'i32.or' ? Math.max(view(a, false)[0], view(b, false)[0]) : 0;
+  const least = op === 'i32.or' ? Math.max(lowest(a, false), lowest(b, false)) : 0;
   return between(
     least,
     (possibleBits(a) | possibleBits(b)) >>> 0,
@@ -113,46 +121,41 @@ function bitwise(op: string, a: Range, b: Range): Range {
 
 export function transfer(node: Node, rangeOf: (node: Node) => Range): Range {
   const { op, args, imm } = node;
-  const [a, b] = [(): Range => rangeOf(args[0]), (): Range => rangeOf(args[1])];
-  const test = testOf(node);
-  if (test) return decide(a(), test, b());
   switch (op) {
-    case 'i32.eqz':
-      return decide(a(), { relation: 'eq', signed: false }, exactly(0));
     case 'i32.add':
-      return sum(a(), b());
+      return sum(rangeOf(args[0]), rangeOf(args[1]));
+    case 'load':
+      return imm.bytes < 4 ? ofWidth(8 * imm.bytes, imm.signed) : anything;
+    case 'i32.eqz':
+      return decide(rangeOf(args[0]), isZero, zero);
     case 'i32.sub':
-      return intersection(sum(a(), scaled(b(), -1)), remainder(args, rangeOf));
+      return intersection(sum(rangeOf(args[0]), scaled(rangeOf(args[1]), -1)), remainder(args[0], args[1], rangeOf));
     case 'i32.mul':
-      return product(a(), b());
-    case 'i32.shl': {
-      const [least, most] = view(b(), false);
-      return product(a(), most < 32 ? between(2 ** least, 2 ** most, least) : anything);
-    }
+      return product(rangeOf(args[0]), rangeOf(args[1]));
+    case 'i32.shl':
+      return product(rangeOf(args[0]), powersOfTwo(rangeOf(args[1])));
     case 'i32.shr_u':
     case 'i32.shr_s':
-      return shiftedRight(a(), b(), op === 'i32.shr_s');
+      return shiftedRight(rangeOf(args[0]), rangeOf(args[1]), op === 'i32.shr_s');
     case 'i32.quotient_u':
     case 'i32.quotient_s':
-      return quotient(a(), b(), op === 'i32.quotient_s');
+      return quotient(rangeOf(args[0]), rangeOf(args[1]), op === 'i32.quotient_s');
     case 'i32.and':
     case 'i32.or':
     case 'i32.xor':
-      return op === 'i32.xor' && onlyValue(b()) === -1 ? sum(scaled(a(), -1), b()) : bitwise(op, a(), b());
+      return bitwise(op, rangeOf(args[0]), rangeOf(args[1]));
     case 'i32.extend8_s':
-    case 'i32.extend16_s': {
-      const bits = op === 'i32.extend8_s' ? 8 : 16;
-      return fitsSigned(a(), bits) ? a() : ofWidth(bits, true);
-    }
+    case 'i32.extend16_s':
+      return signExtended(rangeOf(args[0]), op === 'i32.extend8_s' ? 8 : 16);
     case 'i32.clz':
     case 'i32.ctz':
     case 'i32.popcnt':
       return between(0, 32);
-    case 'load':
-      return imm.bytes < 4 ? ofWidth(8 * imm.bytes, imm.signed) : anything;
     case 'select':
-      return union(a(), b());
-    default:
-      return isPredicate(node) ? truth : anything;
+      return union(rangeOf(args[0]), rangeOf(args[1]));
+    default: {
+      const test = testOf(node);
+      return test ? decide(rangeOf(args[0]), test, rangeOf(args[1])) : isPredicate(node) ? truth : anything;
+    }
   }
 }

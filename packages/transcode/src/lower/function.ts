@@ -1,6 +1,7 @@
 import { buildFunction, type Func, type Node, tidy } from '@ingot/ir';
-import { typeOfFunction } from '@ingot/wasm';
+import { operators, typeOfFunction } from '@ingot/wasm';
 import { Builder } from '../builder.js';
+import { flatten } from '../lists.js';
 import { simplifier } from '../passes/rules.js';
 import type { Program } from '../program.js';
 import { type Representation, rewriteFunction } from '../rewrite.js';
@@ -46,6 +47,8 @@ export function lowerFunction(lowering: Lowering, index: number): Func {
   return func;
 }
 
+const divisions = new Set(Object.keys(operators).filter((op) => /^i\d\d\.(div|rem)_/.test(op)));
+
 function nativeRepresentation({ instance, checksBounds, callImport }: Lowering): Representation {
   const { module } = instance;
   const isImport = ({ op, imm }: Node): boolean =>
@@ -59,7 +62,7 @@ function nativeRepresentation({ instance, checksBounds, callImport }: Lowering):
     partTypes: (type) => [nativeType(type)],
     constantParts: (node) => [node],
     translate(node, parts, b) {
-      const args = parts.flat();
+      const args = flatten(parts);
       const { op, imm } = node;
       if (op === 'project') return [args[imm.index]];
       if (op === 'select') return [b.op(op, ...args)];
@@ -69,10 +72,11 @@ function nativeRepresentation({ instance, checksBounds, callImport }: Lowering):
           ? callImport(b, imm.index, args)
           : callAndReceive(instance, b, calleeOf(node, args, b), results);
       }
-      return lowerDivision(node, args, b) ?? new StorageLowering(instance, checksBounds, b).lower(node, args);
+      if (divisions.has(op)) return lowerDivision(node, args, b);
+      return new StorageLowering(instance, checksBounds, b).lower(node, args);
     },
     translateExit(exit, parts, b) {
-      const args = parts.flat();
+      const args = flatten(parts);
       if (exit.op === 'unreachable') return b.detached('trap', 'none', [], { trap: 'unreachable' });
       const isTailCall = exit.op === 'return_call' || exit.op === 'return_call_indirect';
       if (isTailCall && !isImport(exit)) {
@@ -90,9 +94,8 @@ function nativeRepresentation({ instance, checksBounds, callImport }: Lowering):
 }
 
 /** A remainder is written in terms of its quotient, which a division of the same operands can then share. */
-function lowerDivision({ op, type }: Node, [dividend, divisor]: Node[], b: Builder): Node[] | undefined {
-  const [, operation, sign] = /^i\d\d\.(div|rem)_([su])$/.exec(op) ?? [];
-  if (!operation) return undefined;
+function lowerDivision({ op, type }: Node, [dividend, divisor]: Node[], b: Builder): Node[] {
+  const [operation, sign] = op.slice('i32.'.length).split('_');
   const t = type as 'i32' | 'i64';
   b.trapIf(b.op(`${t}.eqz`, divisor), 'divide-by-zero');
   if (operation === 'div' && sign === 's') {

@@ -3,8 +3,9 @@
  * an access to it traps. So a wrong guess about the layout can only cause a trap, never a wrong result.
  */
 import { IngotError } from '@ingot/diagnostics';
-import { buildFunction, type Node, opcodes } from '@ingot/ir';
+import { buildFunction, opcodes } from '@ingot/ir';
 import { activeSegments, certainOffset, constantValue, type Module } from '@ingot/wasm';
+import { displacement } from '../analysis/linear.js';
 
 export interface Gap {
   readonly start: number;
@@ -14,6 +15,7 @@ export interface Gap {
 }
 
 const stackAlign = 16;
+const stepsFollowed = 16;
 /** wasm-ld puts nothing below this address, unless the stack goes first. */
 const firstStatic = 1024;
 
@@ -43,14 +45,6 @@ export function findStackGaps(module: Module, stackBytes: number): (Gap | undefi
   });
 }
 
-/** A value as another plus a constant. */
-function displacement(node: Node, steps = 16): [base: Node, distance: number] {
-  const [left, right] = node.op === 'i32.add' && node.args[0].isConstant ? node.args.toReversed() : node.args;
-  if ((node.op !== 'i32.add' && node.op !== 'i32.sub') || !right.isConstant || steps === 0) return [node, 0];
-  const [base, distance] = displacement(left, steps - 1);
-  return [base, (distance + Number(right.imm.bits) * (node.op === 'i32.add' ? 1 : -1)) | 0];
-}
-
 /**
  * For each memory, the first values of the globals that serve it as stack pointers, and the ends of its statics. It reads
  * SSA, since optimized code spells these things in many ways and mixes several components in one function.
@@ -64,16 +58,16 @@ function survey(module: Module): { tops: Set<number>[]; statics: number[][] } {
     const func = buildFunction(module, index);
     const accesses = func.find(({ op }) => opcodes[op].access !== undefined);
     for (const { op, args, imm } of accesses) {
-      const [base, distance] = displacement(args[0]);
+      const { base, distance } = displacement(args[0], stepsFollowed);
       if (args[0].isConstant)
         statics[imm.index].push(Number(args[0].imm.bits) + imm.offset + (opcodes[op].access?.bytes ?? 0));
-      if (base.op === 'global.get' && distance < 0) framed.set(base.imm.index, imm.index);
+      if (base?.op === 'global.get' && distance < 0) framed.set(base.imm.index, imm.index);
     }
     const [memory, other] = new Set(accesses.map(({ imm }) => imm.index));
     for (const { args, imm } of func.find(({ op }) => op === 'global.set')) {
-      const [base, distance] = displacement(args[0]);
+      const { base, distance } = displacement(args[0], stepsFollowed);
       const lowers =
-        base.op === 'global.get' && base.imm.index === imm.index && distance < 0 && distance % stackAlign === 0;
+        base?.op === 'global.get' && base.imm.index === imm.index && distance < 0 && distance % stackAlign === 0;
       if (lowers && memory !== undefined && other === undefined) nearby.set(imm.index, memory);
     }
   }

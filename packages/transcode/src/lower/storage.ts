@@ -77,14 +77,14 @@ export class StorageLowering {
     return { pointer: b.op('select', above, below, b.op('i32.ge_u', pointer, end - offset)), offset: 0 };
   }
 
-  private access({ op, type, imm }: Node, [given, value]: Node[]): Node[] {
+  private access({ op, type, imm }: Node, args: Node[]): Node[] {
     const { bytes, signed } = opcodes[op].access ?? { bytes: 0, signed: false };
-    const { pointer, offset } = this.aroundGap(imm.index, given, imm.offset, this.b.value(bytes));
+    const { pointer, offset } = this.aroundGap(imm.index, args[0], imm.offset, this.b.value(bytes));
     this.checkExtent(imm.index, pointer, offset + bytes);
     const address = this.address(imm.index, pointer);
-    const access = { region: region.memory(imm.index), offset: offset | 0, bytes };
-    if (!value) return [this.b.load(type, address, { ...access, signed })];
-    this.b.store(address, value, access);
+    const access = { region: region.memory(imm.index), offset: offset | 0, bytes, signed };
+    if (args.length === 1) return [this.b.load(type, address, access)];
+    this.b.store(address, args[1], access);
     return [];
   }
 

@@ -1,17 +1,23 @@
 /** What a module's code does to its instance, gathered in one pass before anything is laid out. */
 import {
   declaredFunctions,
-  decodeCode,
   formatFunctionType,
   type Instruction,
   type Module,
   operators,
+  scanCode,
   typeOfFunction,
 } from '@ingot/wasm';
 
+/** Every access names one, so each is spelt only once. */
+const memoryNames: string[] = [];
+
 /** The alias regions. No two of them overlap. */
 export const region = {
-  memory: (index: number): string => `memory${index}`,
+  memory(index: number): string {
+    memoryNames[index] ??= `memory${index}`;
+    return memoryNames[index];
+  },
   memorySize: (index: number): string => `memory${index}.size`,
   table: (index: number): string => `table${index}`,
   tableSize: (index: number): string => `table${index}.size`,
@@ -70,18 +76,19 @@ export function analyzeUsage(module: Module): Usage {
   const indirectCallers = new Map<string, Set<number>>();
 
   for (const [func, { body }] of module.functions.entries()) {
-    for (const each of body ? decodeCode(body.code) : []) {
+    if (!body) continue;
+    scanCode(body.code, (each) => {
       const { op, index, index2 } = each;
       for (const name of regionsWritten(each)) writes[func].add(name);
       if (op === 'ref.func') referenced.add(index);
       if (op === 'call' || op === 'return_call') callers[index].add(func);
       if (op === 'return_call') tailCalledTypes.add(formatFunctionType(typeOfFunction(module, index)));
-      if (op !== 'call_indirect' && op !== 'return_call_indirect') continue;
+      if (op !== 'call_indirect' && op !== 'return_call_indirect') return;
       const type = formatFunctionType(module.types[index]);
       calledTypes[index2].add(type);
       indirectCallers.set(type, (indirectCallers.get(type) ?? new Set<number>()).add(func));
       if (op === 'return_call_indirect') tailCalledTypes.add(type);
-    }
+    });
   }
   const written = new Set(writes.flatMap((names) => [...names]));
 

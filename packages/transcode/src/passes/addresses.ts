@@ -5,7 +5,7 @@
 import { type Block, countUses, type Func, type Loop, type Node } from '@ingot/ir';
 import type { Pass } from '@ingot/optimize';
 import { LoopNest } from '../analysis/induction.js';
-import { constantOf } from '../analysis/linear.js';
+import { displacement } from '../analysis/linear.js';
 import { Builder } from '../builder.js';
 import type { NativeContext } from './context.js';
 import { simplifier } from './rules.js';
@@ -42,9 +42,12 @@ export const addresses: Pass<NativeContext> = {
 function findFamilies(func: Func, { instance }: NativeContext): Family[] {
   const families = new Map<string, Family>();
   for (const node of func.find(({ op }) => op === 'load' || op === 'store')) {
-    const [base, pointer] = node.args[0].op === 'i32.add' ? node.args[0].args : [node.args[0], func.constant('i32', 0)];
-    if (base?.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
-    const [index, added] = splitConstant(func, pointer);
+    const address = node.args[0];
+    const base = address.op === 'i32.add' ? address.args[0] : address;
+    const pointer = address.op === 'i32.add' ? address.args[1] : func.constant('i32', 0);
+    if (base.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
+    // An index that is itself constant is always zero.
+    const { base: index = func.constant('i32', 0), distance: added } = displacement(pointer, 1);
     const key = `${base.imm.symbol} ${index.id} ${node.block?.cold}`;
     if (!families.has(key)) families.set(key, { memory: base.imm.symbol, index, accesses: [] });
     families.get(key)?.accesses.push({ node, offset: (base.imm.offset + added + node.imm.offset) | 0 });
@@ -52,20 +55,13 @@ function findFamilies(func: Func, { instance }: NativeContext): Family[] {
   return [...families.values()];
 }
 
-/** A pointer as an index and a constant. An index that is itself constant is always zero. */
-function splitConstant(func: Func, pointer: Node): [index: Node, added: number] {
-  const second = pointer.op === 'i32.add' ? constantOf(pointer.args[1]) : undefined;
-  const [index, added] = second === undefined ? [pointer, 0] : [pointer.args[0], second];
-  const first = constantOf(index);
-  return first === undefined ? [index, added] : [func.constant('i32', 0), first + added];
-}
-
 function clusters(family: Family): Family[] {
+  if (family.accesses.length === 1) return [family];
   const result: Family[] = [];
   for (const access of family.accesses.toSorted((a, b) => a.offset - b.offset)) {
     const last = result.at(-1);
     if (last && access.offset - last.accesses[0].offset <= reach.above - 8) last.accesses.push(access);
-    else result.push({ ...family, accesses: [access] });
+    else result.push({ memory: family.memory, index: family.index, accesses: [access] });
   }
   return result;
 }
@@ -76,10 +72,11 @@ class AddressRewriter {
   private readonly needsBase: boolean;
   private readonly nest: LoopNest;
   private readonly uses: Uint32Array;
-  private readonly positions = new Map<Node, number>();
+  /** By id. */
+  private readonly positions: Uint32Array;
   /** New nodes, by the node that they go in front of. */
   private readonly inserted = new Map<Node, Node[]>();
-  private readonly replaced = new Map<Node, Node>();
+  private changed = false;
   /** The latest bases of each memory that a loop keeps for its indexed accesses. */
   private readonly anchors = new Map<string, { loop: Loop<Block>; anchor: number }[]>();
   private readonly b: Builder;
@@ -94,12 +91,17 @@ class AddressRewriter {
     for (const { args, imm } of this.forSpeed ? func.find(({ op }) => op === 'check_bounds') : [])
       if (instance.memories[imm.index].isFixed) this.uses[args[0].id]--;
     this.b = new Builder(func, simplifier);
-    for (const block of func.blocks) for (const node of block.all) this.positions.set(node, this.positions.size);
+    this.positions = new Uint32Array(func.nodeCount);
+    let position = 0;
+    func.forEachNode(({ id }) => {
+      this.positions[id] = position++;
+    });
   }
 
   rewrite({ memory, index, accesses }: Family): void {
     const { func, nest } = this;
-    const [least, most] = [accesses[0].offset, accesses[accesses.length - 1].offset];
+    const least = accesses[0].offset;
+    const most = accesses[accesses.length - 1].offset;
     const loop = nest.loops.of(accesses[0].node.block as Block);
     const changes = loop !== undefined && !nest.isInvariant(loop, index);
     const isLone =
@@ -135,8 +137,8 @@ class AddressRewriter {
         offset: offset - anchor,
       });
       node.replacement.source = node.source;
-      this.replaced.set(node, node.replacement);
     }
+    this.changed = true;
   }
 
   /** A base near the accesses gives them short encodings, which may be worth the constant that it takes. */
@@ -148,9 +150,10 @@ class AddressRewriter {
         (offset - anchor) % node.imm.bytes === 0 &&
         offset - anchor < 32 * Math.min(node.imm.bytes, 4);
     const anchor = accesses[0].offset & ~3;
+    if (index.isConstant && !this.needsBase) return anchor;
+    if (this.forSpeed) return undefined;
     const gained = accesses.filter(isShortFrom(anchor)).length - accesses.filter(isShortFrom(0)).length;
-    const isFree = index.isConstant && !this.needsBase;
-    return isFree || (!this.forSpeed && gained >= shortAccessesPerAnchor) ? anchor : undefined;
+    return gained >= shortAccessesPerAnchor ? anchor : undefined;
   }
 
   private before(node: Node): Builder {
@@ -162,7 +165,7 @@ class AddressRewriter {
   /** The latest node that comes before all the accesses. */
   private firstCommonPoint(accesses: readonly Access[]): Node {
     const block = accesses.map(({ node }) => node.block as Block).reduce((a, b) => this.nest.dominators.common(a, b));
-    const place = (node: Node): number => this.positions.get(node) ?? 0;
+    const place = (node: Node): number => this.positions[node.id];
     return accesses.reduce(
       (first, { node }) => (node.block === block && place(node) < place(first) ? node : first),
       block.exit,
@@ -170,13 +173,16 @@ class AddressRewriter {
   }
 
   finish(): boolean {
-    for (const block of this.func.blocks) {
-      const nodes = block.nodes.flatMap((node) => [
-        ...(this.inserted.get(node) ?? []),
-        this.replaced.get(node) ?? node,
-      ]);
-      block.nodes = [...nodes, ...(this.inserted.get(block.exit) ?? [])];
+    for (const block of this.changed ? this.func.blocks : []) {
+      const nodes: Node[] = [];
+      const insertBefore = (node: Node): void => this.inserted.get(node)?.forEach((each) => void nodes.push(each));
+      for (let i = 0; i < block.nodes.length; i++) {
+        insertBefore(block.nodes[i]);
+        nodes.push(block.nodes[i].replacement ?? block.nodes[i]);
+      }
+      insertBefore(block.exit);
+      block.nodes = nodes;
     }
-    return this.replaced.size > 0;
+    return this.changed;
   }
 }

@@ -6,9 +6,11 @@ import { simplifier } from './rules.js';
 /** Turns each bounds check that is left into one comparison of the pointer with a limit. */
 export const expandChecks: Pass<NativeContext> = {
   name: 'expand-checks',
+  isRequired: true,
   run(func, { instance }) {
     const b = new Builder(func, simplifier);
-    for (const block of func.blocks) {
+    const checking = func.blocks.filter(({ nodes }) => nodes.some(({ op }) => op === 'check_bounds'));
+    for (const block of checking) {
       b.nodes = [];
       for (const node of block.nodes) {
         if (node.op !== 'check_bounds') {
@@ -18,7 +20,7 @@ export const expandChecks: Pass<NativeContext> = {
         b.source = node.source;
         const { index, offset: extent } = node.imm;
         const { least } = instance.memories[index];
-        const [pointer] = node.args;
+        const pointer = node.args[0];
         if (pointer.isConstant && Number(pointer.imm.bits) + extent <= least) continue;
         const size = instance.memorySize(b, index);
         if (extent > least) b.trapIf(b.op('i32.lt_u', size, Math.min(extent, 2 ** 31)), 'memory');
@@ -26,6 +28,6 @@ export const expandChecks: Pass<NativeContext> = {
       }
       block.nodes = b.nodes;
     }
-    return true;
+    return checking.length > 0;
   },
 };

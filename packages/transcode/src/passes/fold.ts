@@ -1,4 +1,3 @@
-import { opcodes } from '@ingot/ir';
 import { foldWith, type Pass } from '@ingot/optimize';
 import { nativeRules } from './rules.js';
 
@@ -9,9 +8,9 @@ export const fold: Pass<unknown> = {
   name: folding.name,
   run(func, context) {
     const changed = folding.run(func, context);
-    for (const block of func.blocks)
-      for (const { op, args } of block.nodes)
-        if (opcodes[op].commutes && args[0].isConstant && !args[1].isConstant) args.reverse();
+    func.forEachNode(({ commutes, args }) => {
+      if (commutes && args[0].isConstant && !args[1].isConstant) args.reverse();
+    });
     return changed;
   },
 };

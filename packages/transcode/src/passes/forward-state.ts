@@ -4,27 +4,33 @@ import { Effect } from '@ingot/wasm';
 import { stateSymbol } from '../lower/instance.js';
 import { region } from '../lower/usage.js';
 
+interface Known {
+  readonly name: string;
+  readonly value: Node;
+}
+
 /** A global or a size has a region to itself, so a load of it can take the value last loaded or stored. */
 export const forwardState: Pass<unknown> = {
   name: 'forward-state',
   run(func) {
+    if (func.find(isStateAccess).length < 2) return false;
     const changing = regionsChanged(func);
-    const atExit: Map<string, Node>[] = [];
+    const atExit: Known[][] = [];
     const dominators = new Dominators(func.blocks);
     let changed = false;
     for (const block of func.blocks) {
-      const inherited = [...(atExit[dominators.parent(block).index] ?? [])];
-      const known = new Map(
-        block.predecessors.length > 1 ? inherited.filter(([name]) => changing && !changing.has(name)) : inherited,
-      );
-      for (const node of block.nodes) {
+      let known = block.index > 0 ? atExit[dominators.parent(block).index] : [];
+      if (block.predecessors.length > 1) known = known.filter(({ name }) => changing && !changing.has(name));
+      for (let i = 0; i < block.nodes.length; i++) {
+        const node = block.nodes[i];
         const { op, imm } = node;
         if (isStateAccess(node)) {
-          node.replacement = op === 'load' ? known.get(imm.region) : undefined;
+          node.replacement = op === 'load' ? known.find(({ name }) => name === imm.region)?.value : undefined;
           changed ||= node.replacement !== undefined;
-          known.set(imm.region, op === 'load' ? node.current : node.args[1]);
+          known = known.filter(({ name }) => name !== imm.region);
+          known.push({ name: imm.region, value: op === 'load' ? node.current : node.args[1] });
         } else if (node.effects & Effect.calls) {
-          for (const name of known.keys()) if (imm.call?.writes?.has(name) ?? true) known.delete(name);
+          known = known.filter(({ name }) => imm.call?.writes?.has(name) === false);
         }
       }
       atExit.push(known);
@@ -46,5 +52,10 @@ export function isStateAccess({ op, args, imm }: Node): boolean {
 function regionsChanged(func: Func): Set<string> | undefined {
   const writers = func.find(({ effects }) => (effects & Effect.writes) !== 0);
   if (writers.some(({ op, imm }) => op !== 'store' && !imm.call?.writes)) return undefined;
-  return new Set(writers.flatMap(({ op, imm }) => (op === 'store' ? [imm.region] : [...(imm.call?.writes ?? [])])));
+  const changed = new Set<string>();
+  for (const { op, imm } of writers) {
+    if (op === 'store') changed.add(imm.region);
+    else imm.call?.writes?.forEach((name) => void changed.add(name));
+  }
+  return changed;
 }

@@ -12,7 +12,7 @@ const smallLoop = 120;
 export const hoist: Pass<NativeContext> = {
   name: 'hoist',
   run(func, { goal }) {
-    if (goal === 'size') return false;
+    if (goal === 'size' || !func.hasLoops) return false;
     const nest = new LoopNest(func);
     let changed = false;
     for (const loop of nest.loops.all.toReversed().filter(({ header }) => !header.cold)) {

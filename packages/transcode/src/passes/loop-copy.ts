@@ -45,10 +45,9 @@ export function closeLoops(func: Func, headers: ReadonlySet<Block>): Loop<Block>
     known.set(at, known.get(block) as Node);
     return known.get(block) as Node;
   };
-  for (const block of func.blocks) {
-    for (const phi of block.phis) phi.args = phi.args.map((arg, edge) => seenIn(arg, block.predecessors[edge]));
-    for (const node of [...block.nodes, block.exit]) node.args = node.args.map((arg) => seenIn(arg, block));
-  }
+  func.forEachNode(({ op, args }, block) => {
+    for (let i = 0; i < args.length; i++) args[i] = seenIn(args[i], op === 'phi' ? block.predecessors[i] : block);
+  });
   for (const { phi, value, block } of unfinished) {
     phi.args = block.predecessors.map((from) => seenIn(value, from));
     block.phis.push(phi);

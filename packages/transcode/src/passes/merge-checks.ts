@@ -60,38 +60,39 @@ function isBarrier(node: Node): boolean {
 /** For each check, the span of its line that will certainly be checked. */
 function anticipate(func: Func, checks: ReadonlyMap<Node, Check>): Map<Node, Span> {
   const wanted = new Map<Node, Span>();
-  const atEntry: Spans[] = [];
-  for (const block of func.blocks.toReversed()) {
+  const atEntry: Spans[] = Array(func.blocks.length);
+  for (let index = func.blocks.length - 1; index >= 0; index--) {
+    const block = func.blocks[index];
     const ahead = common(block, atEntry);
-    for (const node of block.nodes.toReversed()) {
+    for (let i = block.nodes.length - 1; i >= 0; i--) {
+      const node = block.nodes[i];
       const check = checks.get(node);
-      if (isBarrier(node)) ahead.clear();
+      if (ahead.size > 0 && isBarrier(node)) ahead.clear();
       if (!check) continue;
       const span = hull(check, ahead.get(check.line));
       ahead.delete(check.line);
       ahead.set(check.line, span);
       wanted.set(node, span);
     }
-    atEntry[block.index] = new Map([...ahead].slice(-mostLines));
+    atEntry[index] = ahead.size > mostLines ? new Map([...ahead].slice(-mostLines)) : ahead;
   }
   return wanted;
 }
 
 /** What every way on from a block will check. A back edge promises nothing, so neither does a loop that may never end. */
 function common({ successors, index }: Block, atEntry: readonly Spans[]): Spans {
-  const [first = new Map(), ...others] = successors.map(
-    (to): Spans => (to.index > index ? atEntry[to.index] : new Map()),
-  );
   const result: Spans = new Map();
-  for (const [line, span] of first) {
-    const all: (Span | undefined)[] = [span, ...others.map((spans) => spans.get(line))];
-    if (all.includes(undefined)) continue;
+  if (successors.length === 0 || successors.some((to) => to.index <= index)) return result;
+  atEntry[successors[0].index].forEach(({ start, end }, line) => {
     // Joined with the check that it is merged into, each arm covers at least this much.
-    result.set(
-      line,
-      (all as Span[]).reduce((a, b) => ({ start: Math.max(a.start, b.start), end: Math.min(a.end, b.end) })),
-    );
-  }
+    for (let arm = 1; arm < successors.length; arm++) {
+      const span = atEntry[successors[arm].index].get(line);
+      if (!span) return;
+      start = Math.max(start, span.start);
+      end = Math.min(end, span.end);
+    }
+    result.set(line, { start, end });
+  });
   return result;
 }
 
@@ -99,7 +100,7 @@ function rewrite(func: Func, checks: ReadonlyMap<Node, Check>, wanted: ReadonlyM
   const b = new Builder(func, simplifier);
   const covered = new Map<string, Span | undefined>();
   new Dominators(func.blocks).walk((block) => {
-    const undo: [string, Span | undefined][] = [];
+    const undo: { line: string; known: Span | undefined }[] = [];
     b.nodes = [];
     for (const node of block.nodes) {
       const check = checks.get(node);
@@ -109,15 +110,15 @@ function rewrite(func: Func, checks: ReadonlyMap<Node, Check>, wanted: ReadonlyM
       const span = wanted.get(node) ?? check;
       b.source = node.source;
       b.emit(node.op, 'none', [b.op('i32.add', node.args[0], span.start - check.start)], {
-        ...node.imm,
+        index: node.imm.index,
         offset: span.end - span.start,
       });
-      undo.push([check.line, known]);
+      undo.push({ line: check.line, known });
       covered.set(check.line, hull(span, known));
     }
     block.nodes = b.nodes;
     return () => {
-      for (const [line, span] of undo.reverse()) covered.set(line, span);
+      for (let i = undo.length - 1; i >= 0; i--) covered.set(undo[i].line, undo[i].known);
     };
   });
 }

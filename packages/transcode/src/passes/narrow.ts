@@ -3,7 +3,7 @@ import { type Func, type Node, volatileRegion } from '@ingot/ir';
 import type { Pass } from '@ingot/optimize';
 import { LoopNest } from '../analysis/induction.js';
 import { constantOf } from '../analysis/linear.js';
-import { alignmentOf, exactly, onlyValue, possibleBits, type Range, sum, view } from '../analysis/range.js';
+import { alignmentOf, exactly, highest, lowest, onlyValue, possibleBits, type Range, sum } from '../analysis/range.js';
 import { Ranges } from '../analysis/ranges.js';
 import { fitsSigned } from '../analysis/transfer.js';
 import { Builder } from '../builder.js';
@@ -18,21 +18,22 @@ export const narrow: Pass<NativeContext> = {
     const rewritten = new Map<Node, Node[]>();
     // Nothing is replaced until the walk is over, so that it sees one consistent function.
     const replacements = new Map<Node, Node>();
+    const rangeOf = (node: Node): Range => ranges.of(node, 3);
     ranges.walk((node) => {
       if (node.imm.call)
         context.onCall(
           node,
           node.args.map((arg) => ranges.of(arg, 2)),
         );
-      b.nodes = [];
       b.source = node.source;
-      const better = improve(node, (arg) => ranges.of(arg, 3), b, context);
+      const better = improve(node, rangeOf, b, context);
       if (better === undefined) return;
       rewritten.set(node, b.nodes);
+      b.nodes = [];
       if (better !== 'needless') replacements.set(node, better);
     });
     for (const [node, better] of replacements) node.replacement = better;
-    for (const block of func.blocks) block.nodes = block.nodes.flatMap((node) => rewritten.get(node) ?? node);
+    func.splice(rewritten);
     return replaceKnownParams(func, ranges) || rewritten.size > 0;
   },
 };
@@ -52,19 +53,18 @@ function improve(
   const { op, args, imm } = node;
   const value = node.type === 'i32' && !node.isObservable ? onlyValue(rangeOf(node)) : undefined;
   if (value !== undefined) return b.value(value);
-  const isNatural = (arg: Node): boolean => arg.type === 'i32' && view(rangeOf(arg), true)[0] >= 0;
   switch (op) {
     case 'check_bounds':
-      return view(rangeOf(args[0]), false)[1] + imm.offset <= instance.memories[imm.index].least
+      return highest(rangeOf(args[0]), false) + imm.offset <= instance.memories[imm.index].least
         ? 'needless'
         : undefined;
     case 'trap_if':
       return onlyValue(rangeOf(args[0])) === 0 ? 'needless' : undefined;
     case 'load':
     case 'store': {
-      const align = Math.min(alignmentOf(sum(rangeOf(args[0]), exactly(imm.offset))), 2);
-      return align === 2 && imm.align < 2 && imm.bytes >= 4 && imm.region !== volatileRegion
-        ? b.emit(op, node.type, args, { ...imm, align })
+      const mayGain = imm.align < 2 && imm.bytes >= 4 && imm.region !== volatileRegion;
+      return mayGain && alignmentOf(sum(rangeOf(args[0]), exactly(imm.offset))) >= 2
+        ? b.emit(op, node.type, args, { ...imm, align: 2 })
         : undefined;
     }
     case 'i32.and': {
@@ -80,12 +80,12 @@ function improve(
     case 'i32.extend16_s':
       return fitsSigned(rangeOf(args[0]), op === 'i32.extend8_s' ? 8 : 16) ? args[0] : undefined;
     case 'i32.quotient_s':
-      return args.every(isNatural) ? b.op('i32.quotient_u', ...args) : undefined;
+      return args.every((arg) => lowest(rangeOf(arg), true) >= 0) ? b.op('i32.quotient_u', ...args) : undefined;
     case 'i32.shl':
     case 'i32.shr_u':
     case 'i32.shr_s': {
       const [value, count] = args;
-      return count.isConstant || view(rangeOf(count), false)[1] > 31
+      return count.isConstant || highest(rangeOf(count), false) > 31
         ? undefined
         : b.op(
             op === 'i32.shl' ? 'i32.shift_left' : op === 'i32.shr_u' ? 'i32.shift_right_u' : 'i32.shift_right_s',

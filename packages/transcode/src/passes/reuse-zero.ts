@@ -8,8 +8,8 @@ export const reuseZero: Pass<unknown> = {
   run(func) {
     let changed = false;
     for (const block of func.blocks) {
-      for (const [edge, from] of block.phis.length > 0 ? block.predecessors.entries() : []) {
-        const zero = foundZero(from, block);
+      for (let edge = 0; block.phis.length > 0 && edge < block.predecessors.length; edge++) {
+        const zero = foundZero(block.predecessors[edge], block);
         const phi = zero && block.phis.find(({ args }) => constantOf(args[edge]) === 0);
         if (phi) phi.args[edge] = zero;
         changed ||= phi !== undefined;

@@ -6,13 +6,14 @@ import { Effect } from '@ingot/wasm';
 export const schedule: Pass<unknown> = {
   name: 'schedule',
   run(func) {
-    const homes = findHomes(func);
-    const residents = func.blocks.map((): Node[] => []);
-    for (const [node, home] of homes) residents[home.index].push(node);
-    for (const block of func.blocks) order(block, residents[block.index].reverse(), homes);
+    const { residents, isMobile } = findHomes(func);
+    const isWaiting = new Uint8Array(func.nodeCount);
+    for (const block of func.blocks) order(block, residents[block.index].reverse(), isMobile, isWaiting);
     return true;
   },
 };
+
+const isVariable = ({ isConstant, op }: Node): boolean => !isConstant && op !== 'symbol';
 
 function isCheap(node: Node): boolean {
   return (
@@ -20,62 +21,71 @@ function isCheap(node: Node): boolean {
     node.type === 'i32' &&
     node.op !== 'project' &&
     !node.imm.call &&
-    node.args.filter((arg) => !arg.isConstant && arg.op !== 'symbol').length === 1
+    node.args.filter(isVariable).length === 1
   );
 }
 
 /** A step of a pointer stays beside the access that it may become part of. */
-function followsAccess(node: Node, previous: Node | undefined): boolean {
+function followsAccess(node: Node, previous: Node): boolean {
   return (
-    (previous?.op === 'load' || previous?.op === 'store') &&
+    (previous.op === 'load' || previous.op === 'store') &&
     previous.args[0] === node.args[0] &&
     node.args[0].op === 'phi' &&
     node.args[0].args.includes(node)
   );
 }
 
-/** For each cheap node, the last block that comes before all its uses and is in no further loop. */
-function findHomes(func: Func): Map<Node, Block> {
+/** Each cheap node's home is the last block that comes before all its uses and is in no further loop. */
+function findHomes(func: Func): { residents: Node[][]; isMobile: Uint8Array } {
   const dominators = new Dominators(func.blocks);
   const loops = new Loops(func.blocks);
-  const needed: (Block | undefined)[] = [];
-  const need = (node: Node, at: Block): void => {
-    needed[node.id] = dominators.common(needed[node.id] ?? at, at);
+  const needed: (Block | undefined)[] = Array(func.nodeCount).fill(undefined);
+  const needOperands = ({ op, args }: Node, home: Block): void => {
+    for (let i = 0; i < args.length; i++) {
+      const at = op === 'phi' ? home.predecessors[i] : home;
+      if (!args[i].isFloating) needed[args[i].id] = dominators.common(needed[args[i].id] ?? at, at);
+    }
   };
-  for (const block of func.blocks)
-    for (const phi of block.phis) for (const [edge, arg] of phi.args.entries()) need(arg, block.predecessors[edge]);
+  for (const phi of func.phis) needOperands(phi, phi.block as Block);
 
-  const homes = new Map<Node, Block>();
+  const residents = func.blocks.map((): Node[] => []);
+  const isMobile = new Uint8Array(func.nodeCount);
   for (const block of func.blocks.toReversed()) {
-    for (const arg of block.exit.args) need(arg, block);
-    for (const [i, node] of [...block.nodes.entries()].reverse()) {
+    needOperands(block.exit, block);
+    for (let i = block.nodes.length - 1; i >= 0; i--) {
+      const node = block.nodes[i];
       let home = block;
-      if (isCheap(node) && !followsAccess(node, block.nodes[i - 1])) {
+      if (isCheap(node) && !(i > 0 && followsAccess(node, block.nodes[i - 1]))) {
         home = needed[node.id] ?? block;
         for (let loop = loops.of(home); loop && !loops.contains(loop, block); loop = loops.of(home))
           home = dominators.parent(loop.header);
-        homes.set(node, home);
+        residents[home.index].push(node);
+        isMobile[node.id] = 1;
       }
-      for (const arg of node.args) need(arg, home);
+      needOperands(node, home);
     }
   }
-  return homes;
+  return { residents, isMobile };
 }
 
-function order(block: Block, residents: readonly Node[], homes: ReadonlyMap<Node, Block>): void {
-  const waiting = new Set(residents);
-  const nodes: Node[] = [];
+function order(block: Block, residents: readonly Node[], isMobile: Uint8Array, isWaiting: Uint8Array): void {
+  const settled = block.nodes.filter(({ id }) => !isMobile[id]);
+  block.nodes = residents.length > 0 ? [] : settled;
+  if (residents.length === 0) return;
+  for (const { id } of residents) isWaiting[id] = 1;
+  const waits = ({ id }: Node): boolean => isWaiting[id] === 1;
   const place = (root: Node): void => {
     for (const stack = [root]; stack.length > 0; ) {
-      const first = stack[stack.length - 1].args.find((arg) => waiting.delete(arg));
+      const top = stack[stack.length - 1];
+      isWaiting[top.id] = 0;
+      const first = top.args.find(waits);
       if (first) stack.push(first);
-      else nodes.push(stack.pop() as Node);
+      else block.nodes.push(stack.pop() as Node);
     }
   };
-  for (const node of block.nodes) if (!homes.has(node)) place(node);
+  settled.forEach(place);
   // What the exit tests comes last of all, so that its flags can serve.
-  const tested = new Set(block.exit.args.flatMap((arg) => [arg, ...arg.args]));
-  for (const node of [...residents.filter((each) => !tested.has(each)), ...residents])
-    if (waiting.delete(node)) place(node);
-  block.nodes = nodes;
+  const isTested = (node: Node): boolean => block.exit.args.some((arg) => arg === node || arg.args.includes(node));
+  for (const node of residents) if (waits(node) && !isTested(node)) place(node);
+  for (const node of residents) if (waits(node)) place(node);
 }

@@ -29,24 +29,17 @@ export const splitConditions: Pass<unknown> = {
     };
     const asChoice = ({ op, args }: Node): Node | undefined => {
       if (op === 'select') return splits(args[2]) ? choose(args[0], args[1], args[2]) : undefined;
-      const at = args.findLastIndex((arg) => isPredicate(arg) && uses[arg.id] === 1);
-      if (
-        at < 0 ||
-        args.every((arg) => isTruth(arg)) ||
-        !(accumulating.has(op) || (op === 'i32.shl' && args[1].isConstant))
-      )
-        return undefined;
+      if (!accumulating.has(op) && !(op === 'i32.shl' && args[1].isConstant)) return undefined;
+      const at = args.findLastIndex((arg) => uses[arg.id] === 1 && isPredicate(arg));
+      if (at < 0 || args.every((arg) => isTruth(arg))) return undefined;
       return b.op('select', b.op(op, ...args.with(at, b.value(1))), b.op(op, ...args.with(at, b.value(0))), args[at]);
     };
 
     let changed = false;
-    const tested = new Set(
-      func.blocks.flatMap((block) =>
-        block.all.flatMap(({ op, args }) =>
-          op === 'branch' || op === 'trap_if' || op === 'select' ? args.slice(-1) : [],
-        ),
-      ),
-    );
+    const tested = new Set<Node>();
+    func.forEachNode(({ op, args }) => {
+      if (op === 'branch' || op === 'trap_if' || op === 'select') tested.add(args[args.length - 1]);
+    });
     for (const block of func.blocks) {
       b.nodes = [];
       for (const node of block.nodes) {

@@ -14,11 +14,13 @@ const largest = { innermost: 1500, nest: 400 };
 
 export const versionLoops: Pass<NativeContext> = {
   name: 'version-loops',
+  staysTidy: true,
   run(func, context) {
+    if (context.goal === 'size' || !func.hasLoops) return false;
     const done = new Set<Block>();
     let changed = false;
     // Outer loops go first, and what their guards could not cover is then tried further in.
-    while (context.goal === 'speed' && versionOutermost(func, context, done)) changed = true;
+    while (versionOutermost(func, context, done)) changed = true;
     return changed;
   },
 };
@@ -41,14 +43,14 @@ function mayGain({ blocks, header, children }: Loop<Block>): boolean {
 
 function versionOutermost(func: Func, { instance, given }: NativeContext, done: Set<Block>): boolean {
   const nest = new LoopNest(func);
-  const candidates = new Set(nest.loops.all.filter((loop) => !done.has(loop.header) && mayGain(loop)));
-  if (candidates.size === 0) return false;
+  const candidates = nest.loops.all.filter((loop) => !done.has(loop.header) && mayGain(loop));
+  if (candidates.length === 0) return false;
   const ranges = new Ranges(nest, instance, given);
   const plans = new Map<Block, LoopGuards & { marker: Node }>();
   const b = new Builder(func, simplifier);
   const isInsidePlanned = (loop: Loop<Block> | undefined): boolean =>
     loop !== undefined && (plans.has(loop.header) || isInsidePlanned(loop.parent));
-  ranges.walk(() => undefined);
+  ranges.survey(candidates);
   for (const loop of candidates) {
     if (isInsidePlanned(loop)) continue;
     done.add(loop.header);

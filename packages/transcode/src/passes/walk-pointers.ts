@@ -23,7 +23,7 @@ const window = 250;
 export const walkPointers: Pass<NativeContext> = {
   name: 'walk-pointers',
   run(func, { goal }) {
-    if (goal === 'size') return false;
+    if (goal === 'size' || !func.hasLoops) return false;
     const nest = new LoopNest(func);
     const edits = new Map<Node, Node[]>();
     for (const loop of nest.loops.all.filter(({ children, header }) => children.length === 0 && !header.cold)) {
@@ -31,7 +31,7 @@ export const walkPointers: Pass<NativeContext> = {
       for (const walk of walks.sort((a, b) => b.accesses.length - a.accesses.length).slice(0, mostPointers))
         addPointer(func, nest, loop, walk, edits);
     }
-    for (const block of func.blocks) block.nodes = block.nodes.flatMap((node) => edits.get(node) ?? node);
+    func.splice(edits);
     return edits.size > 0;
   },
 };
@@ -120,6 +120,7 @@ function addPointer(
 export const countDown: Pass<NativeContext> = {
   name: 'count-down',
   run(func, { goal }) {
+    if (!func.hasLoops) return false;
     const nest = new LoopNest(func);
     const uses = countUses(func);
     const b = new Builder(func, simplifier);
