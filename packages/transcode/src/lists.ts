@@ -8,3 +8,9 @@ export function flatten<T>(lists: readonly (readonly T[])[]): T[] {
 
 const isSingle = (list: readonly unknown[]): boolean => list.length === 1;
 const first = <T>(list: readonly T[]): T => list[0];
+
+export function sameNumbers(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
-import { checkPassNames } from '@ingot/optimize';
+import { checkPassNames, checkRequiredPasses } from '@ingot/optimize';
 import { decodeModule, defaultPageSize, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
 import { reachablePart } from './call-graph.js';
 import type { LoweredModule } from './lower/function.js';
@@ -9,7 +9,6 @@ import { lowerGuest } from './lower/guest.js';
 import { lowerSystem } from './lower/system.js';
 import { region } from './lower/usage.js';
 import type { Machine, TranscodeOptions } from './options.js';
-import { expandChecks } from './passes/expand-checks.js';
 import { firstPasses, nativePipeline } from './passes/pipeline.js';
 import type { Target, TargetOutput } from './program.js';
 import { thumb } from './thumb/target.js';
@@ -44,8 +43,7 @@ export async function transcode(
   const target = targets[options.target];
   const machine = target.resolveMachine(options);
   checkPassNames(options, passNames);
-  if (options.disable?.includes(expandChecks.name))
-    throw new IngotError('usage', `no code can be made without the pass ${expandChecks.name}`);
+  checkRequiredPasses(options, nativePipeline);
   const decoded = decodeModule(input);
   validateModule(decoded);
   const { module } = pruneModule(decoded);
@@ -54,11 +52,10 @@ export async function transcode(
   observer.signal?.throwIfAborted();
   const lowered = lowerGuest(module, options);
   const { bytes, codeBytes } = compile(lowered, options, observer);
-  const leftWhole = lowered.instance.memories.flatMap(({ least }, index) => {
-    const { min, pageSize } = module.memories[index];
-    const isWhole = least === min * pageSize && least >= defaultPageSize;
-    return options.guestStack !== undefined && isWhole ? [region.memory(index)] : [];
-  });
+  const { gaps, memories } = lowered.instance;
+  const leftWhole = gaps.flatMap((gap, index) =>
+    !gap && memories[index].initial >= defaultPageSize ? [region.memory(index)] : [],
+  );
   const functions = module.functions.filter(({ body }) => body).length;
   return { bytes, report: { machine, functions, codeBytes, leftWhole } };
 }

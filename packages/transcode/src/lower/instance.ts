@@ -56,6 +56,8 @@ export class Instance {
   readonly module: Module;
   readonly usage: Usage;
   readonly memories: readonly MemoryShape[];
+  /** Which part of each memory, if any, is not to be backed. Empty if none was looked for. */
+  readonly gaps: readonly (Gap | undefined)[];
   readonly names = new SymbolNames();
   readonly regions: Manifest['regions'] = [];
   /** The offset of each slot of the state block, by region name. */
@@ -67,9 +69,9 @@ export class Instance {
   /** For each table that never changes, its contents. */
   private readonly constantTables: (readonly Instruction[] | undefined)[];
 
-  /** `gaps` says which part of each memory, if any, is not to be backed. */
   constructor(module: Module, gaps: readonly (Gap | undefined)[] = []) {
     this.module = module;
+    this.gaps = gaps;
     this.usage = analyzeUsage(module);
     this.functionSymbols = module.functions.map((_, index) =>
       this.names.unique(`wasm_${identifier(functionName(module, index))}`),

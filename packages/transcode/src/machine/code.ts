@@ -83,8 +83,8 @@ export interface Phi {
 /** An edge into a block with several predecessors always leaves a block with one successor. */
 export interface MachineBlock<Op> {
   readonly index: number;
-  readonly predecessors: MachineBlock<Op>[];
-  readonly successors: MachineBlock<Op>[];
+  predecessors: MachineBlock<Op>[];
+  successors: MachineBlock<Op>[];
   readonly phis: Phi[];
   /** The last one ends the block. */
   readonly instructions: Instruction<Op>[];

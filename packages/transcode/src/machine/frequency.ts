@@ -23,7 +23,8 @@ export function estimateFrequencies({ blocks }: Func, loops: Loops<Block>): numb
       to.cold && !block.cold ? coldOdds : loop && !loops.contains(loop, to) ? 1 / tripsPerLoop : 1,
     );
     const total = odds.reduce((a, b) => a + b, 0);
-    for (const [i, to] of block.successors.entries()) {
+    for (let i = 0; i < odds.length; i++) {
+      const to = block.successors[i];
       if (to.index > block.index) frequencies[to.index] += Math.max((frequencies[block.index] * odds[i]) / total, 1e-6);
     }
   }

@@ -1,7 +1,8 @@
 /** Liveness with distances: for each live value, how many instructions away its next use is. */
 import type { Loops } from '@ingot/ir';
+import { sameNumbers } from '../lists.js';
 import type { MachineBlock, MachineFunction } from './code.js';
-import { sameNumbers, ValueMap } from './value-map.js';
+import { ValueMap } from './value-map.js';
 
 export type Distances = ValueMap<number>;
 

@@ -7,9 +7,10 @@
  * barred from its header, and the plan is made again.
  */
 import type { Loops } from '@ingot/ir';
+import { sameNumbers } from '../lists.js';
 import { type Instruction, type MachineBlock, type MachineFunction, phiOf, type RegisterFile } from './code.js';
 import { farAway, type NextUses } from './next-use.js';
-import { removeValue, sameNumbers, ValueMap } from './value-map.js';
+import { removeValue, ValueMap } from './value-map.js';
 
 /** What happens around one instruction, in this order. */
 export interface Step {

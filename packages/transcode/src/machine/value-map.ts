@@ -60,9 +60,3 @@ export function removeValue(list: number[], value: number): boolean {
   if (at >= 0) removeAt(list, at);
   return at >= 0;
 }
-
-export function sameNumbers(a: readonly number[], b: readonly number[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
-}

@@ -4,10 +4,7 @@ import { Effect } from '@ingot/wasm';
 import { stateSymbol } from '../lower/instance.js';
 import { region } from '../lower/usage.js';
 
-interface Known {
-  readonly name: string;
-  readonly value: Node;
-}
+type Known = ReadonlyMap<string, Node>;
 
 /** A global or a size has a region to itself, so a load of it can take the value last loaded or stored. */
 export const forwardState: Pass<unknown> = {
@@ -15,22 +12,24 @@ export const forwardState: Pass<unknown> = {
   run(func) {
     if (func.find(isStateAccess).length < 2) return false;
     const changing = regionsChanged(func);
-    const atExit: Known[][] = [];
+    const atExit: Known[] = [];
     const dominators = new Dominators(func.blocks);
     let changed = false;
     for (const block of func.blocks) {
-      let known = block.index > 0 ? atExit[dominators.parent(block).index] : [];
-      if (block.predecessors.length > 1) known = known.filter(({ name }) => changing && !changing.has(name));
+      let known: Known = block.index > 0 ? atExit[dominators.parent(block).index] : new Map();
+      if (block.predecessors.length > 1) known = keeping(known, (name) => changing?.has(name) === false);
+      /** Blocks share what they know until one of them learns more. */
+      let own: Map<string, Node> | undefined;
       for (let i = 0; i < block.nodes.length; i++) {
         const node = block.nodes[i];
         const { op, imm } = node;
         if (isStateAccess(node)) {
-          node.replacement = op === 'load' ? known.find(({ name }) => name === imm.region)?.value : undefined;
+          node.replacement = op === 'load' ? known.get(imm.region) : undefined;
           changed ||= node.replacement !== undefined;
-          known = known.filter(({ name }) => name !== imm.region);
-          known.push({ name: imm.region, value: op === 'load' ? node.current : node.args[1] });
+          if (!own || own !== known) own = new Map(known);
+          known = own.set(imm.region, op === 'load' ? node.current : node.args[1]);
         } else if (node.effects & Effect.calls) {
-          known = known.filter(({ name }) => imm.call?.writes?.has(name) === false);
+          known = keeping(known, (name) => imm.call?.writes?.has(name) === false);
         }
       }
       atExit.push(known);
@@ -38,6 +37,13 @@ export const forwardState: Pass<unknown> = {
     return changed;
   },
 };
+
+function keeping(known: Known, keeps: (name: string) => boolean): Known {
+  if (known.size === 0) return known;
+  const kept = new Map<string, Node>();
+  known.forEach((value, name) => void (keeps(name) && kept.set(name, value)));
+  return kept;
+}
 
 export function isStateAccess({ op, args, imm }: Node): boolean {
   return (

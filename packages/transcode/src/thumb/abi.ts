@@ -25,12 +25,22 @@ export function isHardware(type: ValueType, { fpu }: Machine): boolean {
   return type === 'f32' ? fpu !== 'none' : type === 'f64' && fpu === 'double';
 }
 
+/** Selection and legalization ask several times about each call. */
+const passings = new WeakMap<Machine, Map<string, Passing>>();
+
 export function passingOf(
   { signature, convention }: Pick<CallShape, 'signature' | 'convention'>,
   machine: Machine,
 ): Passing {
-  const { carriers: params, stackBytes } = assign(signature.params, convention, machine);
-  return { params, results: assign(signature.results, convention, machine).carriers, stackBytes };
+  const known = passings.get(machine) ?? new Map<string, Passing>();
+  const key = `${convention} ${signature.params.join()} ${signature.results.join()}`;
+  let passing = known.get(key);
+  if (!passing) {
+    const { carriers: params, stackBytes } = assign(signature.params, convention, machine);
+    passing = { params, results: assign(signature.results, convention, machine).carriers, stackBytes };
+    passings.set(machine, known.set(key, passing));
+  }
+  return passing;
 }
 
 function assign(

@@ -1,6 +1,6 @@
 /** The cheapest ways to put a constant in a register. None of them needs to change the flags. */
 import { type Asm, asm, type Condition, floatImmediate, isImmediate, type Operation } from './instructions.js';
-import { code, type Item } from './items.js';
+import { code, type Item, literal } from './items.js';
 
 /** One instruction, if there is one. */
 export function moveImmediate(register: number, value: number, condition?: Condition): Asm | undefined {
@@ -11,11 +11,15 @@ export function moveImmediate(register: number, value: number, condition?: Condi
 
 export function loadConstant(register: number, value: number, symbol?: string): Item {
   const move = symbol === undefined ? moveImmediate(register, value) : undefined;
-  return move ? code(move) : { kind: 'literal', register, float: false, words: [{ value, symbol }] };
+  return move ? code(move) : literal(register, false, [{ value, symbol }]);
 }
 
 export function loadFloat(register: number, { imm: low = 0, imm2: high = 0, double }: Operation): Item {
   const imm = double ? floatImmediate(high, low) : floatImmediate(low, undefined);
   if (imm !== undefined) return code(asm('vmov', [register], [], { imm, double }));
-  return { kind: 'literal', register, float: true, words: (double ? [low, high] : [low]).map((value) => ({ value })) };
+  return literal(
+    register,
+    true,
+    (double ? [low, high] : [low]).map((value) => ({ value })),
+  );
 }

@@ -7,7 +7,7 @@ import type { Fpu } from '../options.js';
 import { loadConstant } from './constants.js';
 import { asm, isImmediate } from './instructions.js';
 import { code, type Item, type Remarks } from './items.js';
-import { lr, pc, singlesPerRegister, sp } from './registers.js';
+import { File, lr, pc, singlesPerRegister, sp } from './registers.js';
 import type { Selected } from './select/select.js';
 
 const firstSavedSingle = 16;
@@ -23,17 +23,9 @@ export class Frame {
   private readonly usesFloats: boolean;
 
   constructor(func: Selected, spillBytes: number, fpu: Fpu, reserveLink: boolean) {
-    const instructions = func.blocks.flatMap((block) => block.instructions);
-    const written = registersWritten(func);
-    const calls = instructions.some(({ constraints }) => constraints.clobbers);
-    const leavesByJump = instructions.some(({ op }) => op.name === 'tail_call');
-    const savesAll = instructions.some(({ op }) => op.name === 'guard');
-    const core = [...written].reduce(
-      (mask, register) => (register < registersPerFile ? mask | (1 << register) : mask),
-      savesAll ? -1 : 0,
-    );
-    const singles =
-      savesAll && fpu !== 'none' ? 32 : (Math.max(0, ...written) + 1 - registersPerFile) * singlesPerRegister(fpu);
+    const { written, calls, leavesByJump, savesAll } = surveyNeeds(func);
+    const core = savesAll ? -1 : written[File.core];
+    const singles = savesAll && fpu !== 'none' ? 32 : (32 - Math.clz32(written[File.float])) * singlesPerRegister(fpu);
 
     this.func = func;
     this.usesFloats = singles > 0;
@@ -71,7 +63,7 @@ export class Frame {
   access(name: 'ldr' | 'str' | 'vldr' | 'vstr', register: number, offset: number, double = false): Item[] {
     const transfer = (base: number, imm: number): Item =>
       code(
-        name.endsWith('ldr')
+        name === 'ldr' || name === 'vldr'
           ? asm(name, [register], [base], { imm, double })
           : asm(name, [], [register, base], { imm, double }),
       );
@@ -129,15 +121,30 @@ function countBits(mask: number): number {
   return mask === 0 ? 0 : 1 + countBits(mask & (mask - 1));
 }
 
-function registersWritten({ blocks }: Selected): Set<number> {
-  const written = new Set<number>();
-  const note = ({ to }: Transfer): void => void (to.kind === 'register' && written.add(to.register));
+interface Needs {
+  /** For each file, a bit for each register. */
+  readonly written: Int32Array;
+  calls: boolean;
+  leavesByJump: boolean;
+  savesAll: boolean;
+}
+
+function surveyNeeds({ blocks }: Selected): Needs {
+  const needs: Needs = { written: new Int32Array(2), calls: false, leavesByJump: false, savesAll: false };
+  const write = (register: number): void => {
+    needs.written[register < registersPerFile ? File.core : File.float] |= 1 << (register % registersPerFile);
+  };
+  const note = ({ to }: Transfer): void => void (to.kind === 'register' && write(to.register));
   for (const { instructions } of blocks) {
-    for (const { defRegisters, before, after } of instructions) {
-      for (const register of defRegisters) written.add(register);
+    for (let i = 0; i < instructions.length; i++) {
+      const { op, constraints, defRegisters, before, after } = instructions[i];
+      defRegisters.forEach(write);
       before.forEach(note);
       after.forEach(note);
+      if (constraints.clobbers) needs.calls = true;
+      if (op.name === 'tail_call') needs.leavesByJump = true;
+      if (op.name === 'guard') needs.savesAll = true;
     }
   }
-  return written;
+  return needs;
 }

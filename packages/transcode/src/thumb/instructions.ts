@@ -134,13 +134,20 @@ export function asm(name: Mnemonic, defs: readonly number[], uses: readonly numb
   return { name, defs, uses, condition, setsFlags, imm, imm2, shift, mode, double, aligned };
 }
 
+/** The same, for what selection makes. */
+export function operation(given: Operation): Operation {
+  const { name, condition, setsFlags, imm, imm2, shift, mode, double, aligned, symbol, trap, cases } = given;
+  return { name, condition, setsFlags, imm, imm2, shift, mode, double, aligned, symbol, trap, cases };
+}
+
 export const modified = (given: Asm, changes: Modifiers): Asm =>
   Object.assign(asm(given.name, given.defs, given.uses, given), changes);
 
 /** The 12-bit field for a data-processing immediate, if the value has one. */
 export function modifiedImmediate(signed: number): number | undefined {
   const value = signed >>> 0;
-  const [low, second] = [value & 0xff, (value >>> 8) & 0xff];
+  const low = value & 0xff;
+  const second = (value >>> 8) & 0xff;
   if (value === low) return low;
   if (value === low * 0x00010001) return 0x100 | low;
   if (value === second * 0x01000100) return 0x200 | second;

@@ -59,7 +59,8 @@ class Islands {
   run(items: readonly Item[], wholeFrame: Remarks['frame']): Piece[] {
     const live = flagLiveness(items);
     const barriers = items.map(isBarrier);
-    for (const [i, item] of items.entries()) {
+    for (let i = 0; i < items.length; i++) {
+      const item = items[i];
       const size = item.kind === 'table' ? 8 + 6 * item.targets.length : 32;
       if (this.longest + size + this.poolBytes + 16 > this.poolDeadline) this.jumpOverPool();
       const piece = this.pieceFor(item, !live[i]);
@@ -70,7 +71,7 @@ class Islands {
       const isLast = i + 1 === items.length;
       const stubBytes = 4 * this.waiting.size;
       if (this.longest + stubBytes + this.poolBytes + 16 > this.poolDeadline) this.placePool();
-      this.placeStubs(isLast);
+      if (this.waiting.size > 0) this.placeStubs(isLast);
       if (isLast || this.shortest + this.poolBytes - this.poolOpened > 0.6 * reach.narrowLiteral) this.placePool();
     }
     return this.pieces;
@@ -109,7 +110,7 @@ class Islands {
   }
 
   private literal(words: readonly Word[], float: boolean): Label {
-    const key = JSON.stringify(words);
+    const key = words.map(({ value, symbol }) => `${value} ${symbol ?? ''}`).join();
     const entry = this.pool.get(key) ?? { words, label: new Label() };
     if (this.pool.size === 0) this.poolOpened = this.shortest;
     if (!this.pool.has(key)) this.poolBytes += 4 * words.length;
@@ -120,7 +121,7 @@ class Islands {
 
   private placePool(): void {
     for (const { words, label } of this.pool.values())
-      for (const [i, word] of words.entries()) this.add(wordPiece(word, i === 0 ? label : undefined));
+      for (let i = 0; i < words.length; i++) this.add(wordPiece(words[i], i === 0 ? label : undefined));
     this.longest += 2;
     this.pool.clear();
     this.poolBytes = 0;
@@ -149,13 +150,15 @@ class Islands {
       const near = branches
         .slice(-branchesWorthAStub)
         .filter(({ at }) => this.shortest - at < reach.narrowBranch).length;
-      const [{ kind, source = noLine }] = branches;
+      const { kind, source = noLine } = branches[0];
       const isFirst = !this.stubs.has(key);
       if (near === 0 && !isFirst) this.waiting.delete(key);
       if (isFirst ? near === 0 && !isLast && source === noLine : near < branchesWorthAStub) continue;
       const label = new Label();
       this.stubs.set(key, { at: this.shortest, label });
-      this.add({ ...callPiece(trapSymbol(kind), true), label, source });
+      const stub = callPiece(trapSymbol(kind), true, label);
+      stub.source = source;
+      this.add(stub);
       for (const branch of branches) branch.label = label;
       this.waiting.delete(key);
     }

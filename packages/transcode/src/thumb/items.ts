@@ -42,7 +42,24 @@ type Content =
   /** A `far` table may use lr. */
   | { readonly kind: 'table'; readonly index: number; readonly targets: readonly Label[]; readonly far: boolean };
 
-export const code = (asm: Asm): Item => ({ kind: 'code', asm, source: undefined, frame: undefined });
+// These give each kind one shape, which keeps the passes over items fast.
+export const code = (asm: Asm): Item => ({ kind: 'code', source: undefined, frame: undefined, asm });
+
+export function placed(label: Label, source?: SourceLine): Item {
+  return { kind: 'label', source, frame: undefined, label };
+}
+
+export function branch(target: Branch['target'], condition?: Condition, source?: SourceLine, tests?: number): Branch {
+  return { kind: 'branch', source, frame: undefined, target, condition, tests };
+}
+
+export function call(symbol: string, links: boolean, returns: boolean): Item {
+  return { kind: 'call', source: undefined, frame: undefined, symbol, links, returns };
+}
+
+export function literal(register: number, float: boolean, words: readonly Word[]): Item {
+  return { kind: 'literal', source: undefined, frame: undefined, register, float, words };
+}
 
 /** Whether control never runs on into the next item. */
 export function isBarrier(item: Item): boolean {

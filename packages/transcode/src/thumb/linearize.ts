@@ -7,7 +7,7 @@ import { stackLimitSymbol, trapSymbol } from '../symbols.js';
 import { loadConstant, loadFloat, moveImmediate } from './constants.js';
 import type { Frame } from './frame.js';
 import { asm, type Condition, type Mnemonic, type Operation, opposite } from './instructions.js';
-import { code, type Item, Label } from './items.js';
+import { branch, call, code, type Item, Label, placed } from './items.js';
 import { ip, pc, singlesPerRegister, sp } from './registers.js';
 import { screen } from './screening.js';
 import type { Selected } from './select/select.js';
@@ -19,8 +19,17 @@ export function linearize(func: Selected, frame: Frame, fpu: Fpu, checksStack: b
   return new Linearizer(func, frame, fpu).run(checksStack);
 }
 
-function isEmpty({ index, opening, instructions: [first] }: Block): boolean {
+function isEmpty({ index, opening, instructions }: Block): boolean {
+  const first = instructions[0];
   return index > 0 && opening.length === 0 && first.op.name === 'jump' && first.before.length === 0;
+}
+
+function moveIf(register: number, value: number, condition: Condition | undefined): Item {
+  return code(required(moveImmediate(register, value, condition), 'immediate'));
+}
+
+function transferControl(symbol: string | undefined, links: boolean): Item {
+  return symbol ? call(symbol, links, links) : code(asm(links ? 'blx' : 'bx', [], [ip]));
 }
 
 class Linearizer {
@@ -47,20 +56,16 @@ class Linearizer {
 
   run(checksStack: boolean): Item[] {
     const items: Item[] = checksStack
-      ? [
-          loadConstant(ip, 0, stackLimitSymbol),
-          code(asm('cmp', [], [sp, ip])),
-          { kind: 'branch', target: 'stack', condition: 'lo' },
-        ]
+      ? [loadConstant(ip, 0, stackLimitSymbol), code(asm('cmp', [], [sp, ip])), branch('stack', 'lo')]
       : [];
     const append = (more: readonly Item[]): void => {
-      for (const item of more) items.push(item);
+      for (let i = 0; i < more.length; i++) items.push(more[i]);
     };
     const appendTransfers = (list: readonly Transfer[]): void => {
-      for (const transfer of list) append(this.transfer(transfer));
+      for (let i = 0; i < list.length; i++) append(this.transfer(list[i]));
     };
     for (const block of layOutBlocks(this.func.blocks).filter((each) => this.destinations[each.index] === each)) {
-      items.push({ kind: 'label', label: this.labels[block.index] });
+      items.push(placed(this.labels[block.index]));
       appendTransfers(block.opening);
       for (const instruction of block.instructions) {
         const start = items.length;
@@ -75,13 +80,18 @@ class Linearizer {
   }
 
   /** The number that the encoder knows a register by. */
-  private number(register: number): number {
-    return register < registersPerFile ? register : (register - registersPerFile) * singlesPerRegister(this.fpu);
+  private readonly number = (register: number): number =>
+    register < registersPerFile ? register : (register - registersPerFile) * singlesPerRegister(this.fpu);
+
+  private target({ successors }: Block, arm: number): Label {
+    return this.labels[this.destinations[successors[arm].index].index];
   }
 
   private transfer({ from, to }: Transfer): Item[] {
     const register = to.kind === 'register' ? to.register : from.kind === 'register' ? from.register : 0;
-    const [isFloat, number, double] = [register >= registersPerFile, this.number(register), this.fpu === 'double'];
+    const isFloat = register >= registersPerFile;
+    const number = this.number(register);
+    const double = this.fpu === 'double';
     if (to.kind === 'slot')
       return this.frame.access(isFloat ? 'vstr' : 'str', number, this.frame.slotOffset(to.offset), double);
     if (from.kind === 'slot')
@@ -94,48 +104,43 @@ class Linearizer {
   }
 
   private expand({ op, defRegisters, useRegisters, source }: Instruction<Operation>, block: Block): Item[] {
-    const defs = defRegisters.map((register) => this.number(register));
-    const uses = useRegisters.map((register) => this.number(register));
-    const { name, condition, symbol, imm = 0, imm2 = 0, trap = 'unreachable', cases = [] } = op;
-    const target = (arm: number): Label => this.labels[this.destinations[block.successors[arm].index].index];
-    const moveIf = (value: number, when: Condition | undefined): Item =>
-      code(required(moveImmediate(defs[0], value, when), 'immediate'));
-    const transferControl = (links: boolean): Item =>
-      symbol ? { kind: 'call', symbol, links, returns: links } : code(asm(links ? 'blx' : 'bx', [], [ip]));
+    const defs = defRegisters.map(this.number);
+    const uses = useRegisters.map(this.number);
+    const { name, condition, symbol, imm = 0, imm2 = 0, trap = 'unreachable' } = op;
     switch (name) {
       case 'entry':
         return this.frame.prologue();
       case 'return':
         return this.frame.epilogue(true);
       case 'call':
-        return [transferControl(true)];
+        return [transferControl(symbol, true)];
       case 'tail_call':
-        return [...this.frame.epilogue(false), transferControl(false)];
+        return [...this.frame.epilogue(false), transferControl(symbol, false)];
       case 'stack_arg':
         return this.frame.access('str', uses[0], imm);
       case 'constant':
-        return [condition ? moveIf(imm, condition) : loadConstant(defs[0], imm)];
+        return [condition ? moveIf(defs[0], imm, condition) : loadConstant(defs[0], imm)];
       case 'choose':
-        return [moveIf(imm, condition), moveIf(imm2, condition && opposite(condition))];
+        return [moveIf(defs[0], imm, condition), moveIf(defs[0], imm2, condition && opposite(condition))];
       case 'set_high_single':
         return [code(asm('vmov', [defs[0] + 1], [uses[0]]))];
       case 'get_high_single':
         return [code(asm('vmov', defs, [uses[0] + 1]))];
       case 'jump':
-        return [{ kind: 'branch', target: target(0) }];
+        return [branch(this.target(block, 0))];
       case 'branch':
-        return [
-          { kind: 'branch', target: target(0), condition },
-          { kind: 'branch', target: target(1) },
-        ];
+        return [branch(this.target(block, 0), condition), branch(this.target(block, 1))];
       case 'switch':
-        return expandSwitch(uses[0], cases.map(target));
+        return expandSwitch(
+          uses[0],
+          required(op.cases, 'cases').map((arm) => this.target(block, arm)),
+        );
       case 'trap_if':
-        return [{ kind: 'branch', target: trap, condition }];
+        return [branch(trap, condition)];
       case 'trap_above':
         return screen(uses[0], op, source, this.outOfLine);
       case 'trap':
-        return [{ kind: 'call', symbol: trapSymbol(trap), links: true, returns: false }];
+        return [call(trapSymbol(trap), true, false)];
       case 'guard':
         // Records the stack pointer, and the Thumb address after the call: pc reads 6 bytes short of it.
         return [

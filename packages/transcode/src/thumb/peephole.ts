@@ -1,6 +1,7 @@
 /** Improvements that need the final registers and order. Flags are never live at a label or across a call. */
 
 import type { Goal } from '@ingot/optimize';
+import { sameNumbers } from '../lists.js';
 import {
   type Asm,
   asm,
@@ -11,7 +12,7 @@ import {
   readsFlags,
   writesFlags,
 } from './instructions.js';
-import { type Branch, code, flagLiveness, type Item, isBarrier, type Label } from './items.js';
+import { type Branch, branch, code, flagLiveness, type Item, isBarrier, type Label } from './items.js';
 import { sp } from './registers.js';
 import { shareTails, shortenChains } from './tails.js';
 
@@ -49,11 +50,12 @@ export function improve(items: readonly Item[], goal: Goal): Item[] {
 
 /** Drops the labels that nothing jumps to, and any code that only they led to. */
 function dropUnreached(items: readonly Item[]): Item[] {
-  const targets = new Set(
-    items.flatMap((item): readonly unknown[] =>
-      item.kind === 'branch' ? [item.target] : item.kind === 'table' ? item.targets : [],
-    ),
-  );
+  const targets = new Set<unknown>();
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    if (item.kind === 'branch') targets.add(item.target);
+    else if (item.kind === 'table') for (const target of item.targets) targets.add(target);
+  }
   let isReached = true;
   return items.filter((item) => {
     const kept = item.kind === 'label' ? targets.has(item.label) : isReached;
@@ -68,7 +70,7 @@ function dropRepeatedComparisons(items: readonly Item[]): Item[] {
     if (item.kind === 'code' && item.asm.name === 'cmp' && !item.asm.condition) {
       const { uses, imm, shift } = item.asm;
       const earlier = standing?.asm;
-      if (earlier && earlier.imm === imm && `${earlier.uses}` === `${uses}` && !earlier.shift && !shift) return false;
+      if (earlier && earlier.imm === imm && sameNumbers(earlier.uses, uses) && !earlier.shift && !shift) return false;
       standing = { asm: item.asm, plainSince: 0 };
     } else if (standing && item.kind === 'code') {
       // Each unconditional instruction in between loses its short encoding.
@@ -99,15 +101,17 @@ function straighten(items: readonly Item[]): Item[] {
     return item?.kind === 'branch' ? item : undefined;
   };
   const arriveAt = (label: Label): void => {
-    const [last, before] = [branchAt(1), branchAt(2)];
+    const last = branchAt(1);
+    const before = branchAt(2);
     if (last?.target === label) {
       result.pop();
       arriveAt(label);
     } else if (last && !last.condition && before?.condition && before.target === label) {
-      result.splice(-2, 2, { ...last, condition: opposite(before.condition) });
+      result.splice(-2, 2, branch(last.target, opposite(before.condition), last.source));
     }
   };
-  for (const item of items) {
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
     if (item.kind === 'label') arriveAt(item.label);
     result.push(item);
   }
@@ -124,17 +128,19 @@ interface WordAccess {
 function alignedWordAccess(item: Item | undefined): WordAccess | undefined {
   if (item?.kind !== 'code') return undefined;
   const { name, defs, uses, imm = 0, mode, aligned } = item.asm;
-  const [register, base] = [...defs, ...uses];
-  const isPlain =
-    (name === 'ldr' || name === 'str') && !mode && (aligned || base === sp) && imm % 4 === 0 && Math.abs(imm) <= 1020;
-  return isPlain ? { loads: name === 'ldr', register, base, offset: imm } : undefined;
+  if ((name !== 'ldr' && name !== 'str') || mode || imm % 4 !== 0 || Math.abs(imm) > 1020) return undefined;
+  const loads = name === 'ldr';
+  const base = uses[loads ? 0 : 1];
+  return aligned || base === sp ? { loads, register: loads ? defs[0] : uses[0], base, offset: imm } : undefined;
 }
 
 /** Two neighbouring words move in one instruction, where they are known to be aligned. */
 function pairAccesses(items: readonly Item[]): Item[] {
   const result: Item[] = [];
-  for (const item of items) {
-    const [a, b] = [alignedWordAccess(result.at(-1)), alignedWordAccess(item)];
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
+    const b = alignedWordAccess(item);
+    const a = b && alignedWordAccess(result.at(-1));
     const adjacent = a && b && a.loads === b.loads && a.base === b.base && Math.abs(a.offset - b.offset) === 4;
     // The Cortex-M3 may corrupt the base of an interrupted `ldrd` whose first register is that base.
     if (
@@ -157,19 +163,21 @@ function pairAccesses(items: readonly Item[]): Item[] {
 /** A jump to a lone return is that return. */
 function copyReturns(items: readonly Item[]): Item[] {
   const returns = new Map<unknown, Item>();
-  for (const [i, item] of items.entries())
-    if (item.kind === 'label' && items[i + 1]?.kind === 'code' && isBarrier(items[i + 1]))
-      returns.set(item.label, items[i + 1]);
+  for (let i = 1; i < items.length; i++) {
+    const before = items[i - 1];
+    if (before.kind === 'label' && items[i].kind === 'code' && isBarrier(items[i])) returns.set(before.label, items[i]);
+  }
   return items.map((item) => (item.kind === 'branch' && !item.condition && returns.get(item.target)) || item);
 }
 
 /** A comparison with zero goes, if the instruction that made the value can set the flags or a branch can test it. */
 function foldZeroTests(given: readonly Item[]): Item[] {
-  const items: (Item | undefined)[] = [...given];
+  const items: (Item | undefined)[] = given.slice();
   const live = flagLiveness(given);
-  for (const [i, item] of given.entries()) {
+  for (let i = 0; i < given.length; i++) {
+    const item = given[i];
     if (item.kind !== 'code' || item.asm.name !== 'cmp' || item.asm.imm !== 0 || item.asm.condition) continue;
-    const [register] = item.asm.uses;
+    const register = item.asm.uses[0];
     const readers: number[] = [];
     for (let k = i; live[k]; k++) if (usesFlags(given[k + 1])) readers.push(k + 1);
     const tests = readers.map((k) => zeroTests[conditionOf(given[k]) as Condition]);
@@ -184,7 +192,7 @@ function foldZeroTests(given: readonly Item[]): Item[] {
       items[maker.at] = code(modified(maker.asm, { setsFlags: true }));
       for (const [n, k] of readers.entries()) items[k] = withCondition(given[k], tests[n]);
     } else if (canTest) {
-      items[i + 1] = { ...first, tests: register };
+      items[i + 1] = branch(first.target, first.condition, first.source, register);
     }
     if (maker || canTest) items[i] = undefined;
   }
@@ -203,7 +211,7 @@ function withCondition(item: Item, condition: Condition | undefined): Item {
   return item.kind === 'code'
     ? code(modified(item.asm, { condition }))
     : item.kind === 'branch'
-      ? { ...item, condition }
+      ? branch(item.target, condition, item.source, item.tests)
       : item;
 }
 
@@ -227,7 +235,8 @@ function findMaker(
 /** Gathers conditional instructions into IT blocks. */
 function groupConditionals(items: readonly Item[]): Item[] {
   const result: Item[] = [];
-  for (const item of items) {
+  for (let i = 0; i < items.length; i++) {
+    const item = items[i];
     const condition = item.kind === 'code' ? item.asm.condition : undefined;
     if (item.kind !== 'code' || !condition) {
       result.push(item);

@@ -27,57 +27,91 @@ export interface Form {
 
 export interface Piece extends Remarks {
   readonly forms: readonly Form[];
-  readonly label?: Label;
-  readonly wordAligned?: boolean;
-  readonly relocation?: { readonly type: number; readonly symbol: string };
+  readonly label: Label | undefined;
+  readonly wordAligned: boolean;
+  readonly relocation: { readonly type: number; readonly symbol: string } | undefined;
 }
 
-const fixed = (halfwords: Encoding): Form => ({ size: 2 * halfwords.length, encode: () => halfwords });
+function piece(forms: readonly Form[], label?: Label, relocation?: Piece['relocation'], wordAligned = false): Piece {
+  return { forms, label, wordAligned, relocation, source: undefined, frame: undefined };
+}
+
+class Fixed implements Form {
+  readonly size: number;
+  readonly data: Form['data'];
+  private readonly halfwords: Encoding;
+
+  constructor(halfwords: Encoding, data?: Form['data']) {
+    this.size = 2 * halfwords.length;
+    this.data = data;
+    this.halfwords = halfwords;
+  }
+
+  encode(): Encoding {
+    return this.halfwords;
+  }
+}
+
+const empty = [new Fixed([])];
 
 export function labelPiece(label: Label): Piece {
-  return { forms: [fixed([])], label };
+  return piece(empty, label);
 }
 
 export function codePiece(asms: readonly Asm[], flagsDead: boolean): Piece {
+  if (asms.length === 1 && !asms[0].condition) return piece([new Fixed(encode(asms[0], flagsDead))]);
   const prefix = asms[0].condition ? ifThen(asms.map(({ condition }) => condition as Condition)) : [];
-  return { forms: [fixed([...prefix, ...asms.flatMap((each) => encode(each, flagsDead))])] };
+  return piece([new Fixed(prefix.concat(...asms.map((each) => encode(each, flagsDead))))]);
 }
 
 /** The distance of -4 is the relocation's addend. */
-export function callPiece(symbol: string, links: boolean): Piece {
-  return {
-    forms: [fixed(wideBranch(-4, links))],
-    relocation: { type: links ? RelocationType.thumbCall : RelocationType.thumbJump24, symbol },
-  };
+export function callPiece(symbol: string, links: boolean, label?: Label): Piece {
+  const type = links ? RelocationType.thumbCall : RelocationType.thumbJump24;
+  return piece([new Fixed(wideBranch(-4, links))], label, { type, symbol });
 }
 
 export function wordPiece({ value, symbol }: Word, label?: Label): Piece {
   const relocation = symbol === undefined ? undefined : { type: RelocationType.absolute32, symbol };
-  return { forms: [{ ...fixed([value & 0xffff, value >>> 16]), data: [0, 4] }], label, wordAligned: true, relocation };
+  return piece([new Fixed([value & 0xffff, value >>> 16], [0, 4])], label, relocation, true);
 }
 
+interface BranchFormat {
+  readonly size: number;
+  /** How many bits of halfwords it reaches. */
+  readonly bits: number;
+  make(distance: number, condition: Condition): Encoding;
+}
+
+const formats = {
+  near: { size: 2, bits: 11, make: (distance) => narrowBranch(distance) },
+  far: { size: 4, bits: 24, make: (distance) => wideBranch(distance, false) },
+  nearIf: { size: 2, bits: 8, make: narrowBranch },
+  farIf: { size: 4, bits: 20, make: wideConditionalBranch },
+} satisfies Record<string, BranchFormat>;
+
 export function branchPiece({ condition, tests }: Omit<Branch, 'kind' | 'target'>, target: () => Label): Piece {
-  /** A branch of `size` bytes that reaches `bits` of halfwords, after some fixed instructions. */
-  const form = (before: Encoding, size: number, bits: number, make: (distance: number) => Encoding): Form => ({
+  /** A branch after some fixed instructions. */
+  const form = (before: Encoding, { size, bits, make }: BranchFormat): Form => ({
     size: 2 * before.length + size,
     encode(at) {
       const distance = target().offset - (at + 2 * before.length + 4);
-      return fitsSigned(distance, bits, 2) ? [...before, ...make(distance)] : undefined;
+      if (!fitsSigned(distance, bits, 2)) return undefined;
+      const own = make(distance, condition as Condition);
+      return before.length > 0 ? before.concat(own) : own;
     },
   });
-  const far = (distance: number): Encoding => wideBranch(distance, false);
-  if (!condition) return { forms: [form([], 2, 11, (distance) => narrowBranch(distance)), form([], 4, 24, far)] };
+  if (!condition) return piece([form([], formats.near), form([], formats.far)]);
 
   const compare = tests === undefined ? [] : encode(asm('cmp', [], [tests], { imm: 0 }), true);
   const forms = [
-    form(compare, 2, 8, (distance) => narrowBranch(distance, condition)),
-    form(compare, 4, 20, (distance) => wideConditionalBranch(distance, condition)),
-    form([...compare, ...narrowBranch(2, opposite(condition))], 4, 24, far),
+    form(compare, formats.nearIf),
+    form(compare, formats.farIf),
+    form(compare.concat(narrowBranch(2, opposite(condition))), formats.far),
   ];
-  if (tests === undefined) return { forms };
+  if (tests === undefined) return piece(forms);
   const encodeTest = (at: number): Encoding | undefined =>
     fits(target().offset - at - 4, 6, 2) ? compareAndBranch(target().offset - at - 4, tests, condition) : undefined;
-  return { forms: [{ size: 2, encode: encodeTest }, ...forms] };
+  return piece([{ size: 2, encode: encodeTest }, ...forms]);
 }
 
 export function literalPiece(register: number, float: boolean, double: boolean, label: Label): Piece {
@@ -88,9 +122,9 @@ export function literalPiece(register: number, float: boolean, double: boolean, 
       return fits(distance, bits, scale) ? make(distance) : undefined;
     },
   });
-  if (float) return { forms: [form(4, 8, 4, (imm) => encode(asm('vldr', [register], [pc], { imm, double }), false))] };
+  if (float) return piece([form(4, 8, 4, (imm) => encode(asm('vldr', [register], [pc], { imm, double }), false))]);
   const wide = form(4, 12, 1, (distance) => literalLoad(distance, register, false));
-  return { forms: register < 8 ? [form(2, 8, 4, (distance) => literalLoad(distance, register, true)), wide] : [wide] };
+  return piece(register < 8 ? [form(2, 8, 4, (distance) => literalLoad(distance, register, true)), wide] : [wide]);
 }
 
 export function tablePiece(index: number, targets: readonly Label[], far: boolean): Piece {
@@ -103,7 +137,7 @@ export function tablePiece(index: number, targets: readonly Label[], far: boolea
       asm('add', [pc], [pc, lr]),
       asm('mov', [0], [0]),
     ].flatMap((each) => encode(each, false));
-    return { forms: [{ size: 8 + 4 * targets.length, encode: (at) => [...jump, ...branchesTo(targets, at + 8)] }] };
+    return piece([{ size: 8 + 4 * targets.length, encode: (at) => [...jump, ...branchesTo(targets, at + 8)] }]);
   }
   const offsets = (at: number, bits: number): number[] | undefined => {
     const distances = targets.map(({ offset }) => offset - (at + 4));
@@ -134,11 +168,9 @@ export function tablePiece(index: number, targets: readonly Label[], far: boolea
     ...targets.map((label) => positions.get(label) ?? 0),
     ...branchesTo(distinct, at + halvesEnd),
   ];
-  return {
-    forms: [
-      { size: bytesEnd, data: [4, bytesEnd], encode: inBytes },
-      { size: halvesEnd, data: [4, halvesEnd], encode: inHalves },
-      { size: halvesEnd + 4 * distinct.length, data: [4, halvesEnd], encode: throughBranches },
-    ],
-  };
+  return piece([
+    { size: bytesEnd, data: [4, bytesEnd], encode: inBytes },
+    { size: halvesEnd, data: [4, halvesEnd], encode: inHalves },
+    { size: halvesEnd + 4 * distinct.length, data: [4, halvesEnd], encode: throughBranches },
+  ]);
 }

@@ -5,7 +5,7 @@
 import type { SourceLine } from '@ingot/wasm';
 import { loadConstant } from './constants.js';
 import { asm, type Operation } from './instructions.js';
-import { code, type Item, Label } from './items.js';
+import { branch, code, type Item, Label, placed } from './items.js';
 
 /** What the exact check pushes for a moment. */
 export const screeningBytes = 8;
@@ -21,20 +21,16 @@ export function screen(
   const isPlain = added === 0 && !shift;
   const saved = (1 << bound) | (isPlain ? 0 : 1 << value);
   outOfLine.push(
-    { kind: 'label', label: exact, source },
+    placed(exact, source),
     code(asm('push', [], [], { imm: saved })),
     ...(isPlain ? [] : [loadConstant(value, added), code(asm('add', [value], [value, index], { shift }))]),
     loadConstant(bound, limit),
     code(asm('cmp', [], [isPlain ? index : value, bound])),
     code(asm('pop', [], [], { imm: saved })),
-    { kind: 'branch', target: trap, condition: 'hi', source },
-    { kind: 'branch', target: back },
+    branch(trap, 'hi', source),
+    branch(back),
   );
   const largest = (limit - added) >>> (shift?.amount ?? 0);
   const imm = largest & (-1 << Math.max(24 - Math.clz32(largest), 0));
-  return [
-    code(asm('cmp', [], [index], { imm })),
-    { kind: 'branch', target: exact, condition: 'hi' },
-    { kind: 'label', label: back },
-  ];
+  return [code(asm('cmp', [], [index], { imm })), branch(exact, 'hi'), placed(back)];
 }

@@ -1,6 +1,6 @@
 import { loadConstant } from './constants.js';
 import { asm, isImmediate } from './instructions.js';
-import { code, type Item, type Label } from './items.js';
+import { branch, code, type Item, type Label } from './items.js';
 import { lr } from './registers.js';
 
 /** A longer table is a table of branches, which needs a scratch register but has no limit. */
@@ -14,12 +14,9 @@ export function expandSwitch(index: number, targets: readonly Label[]): Item[] {
   const special = [...cases.entries()].filter(([, target]) => target !== fallback);
   const compare = (imm: number): Item => code(asm('cmp', [], [index], { imm }));
   if (special.length <= mostComparisons && special.every(([value]) => isImmediate(value))) {
-    return [
-      ...special.flatMap(([value, target]): Item[] => [compare(value), { kind: 'branch', target, condition: 'eq' }]),
-      { kind: 'branch', target: fallback },
-    ];
+    return [...special.flatMap(([value, target]): Item[] => [compare(value), branch(target, 'eq')]), branch(fallback)];
   }
-  const leave: Item = { kind: 'branch', target: fallback, condition: 'hs' };
+  const leave = branch(fallback, 'hs');
   if (targets.length <= longestCompactTable) {
     while (!isImmediate(cases.length)) cases.push(fallback);
     return [compare(cases.length), leave, { kind: 'table', index, targets: cases, far: false }];

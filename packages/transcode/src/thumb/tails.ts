@@ -1,4 +1,4 @@
-import { type Branch, flagLiveness, type Item, isBarrier, Label } from './items.js';
+import { type Branch, branch, flagLiveness, type Item, isBarrier, Label, placed } from './items.js';
 
 /** A jump takes two bytes if it is near, and four if not. */
 const leastBytes = 4;
@@ -55,8 +55,8 @@ export function shareTails(items: readonly Item[]): Item[] {
   const result: Item[] = [];
   for (let i = 0; i < items.length; ) {
     const [label, jump] = [labels.get(i), jumps.get(i)];
-    if (label) result.push({ kind: 'label', label });
-    result.push(jump ? { kind: 'branch', target: jump.target } : items[i]);
+    if (label) result.push(placed(label));
+    result.push(jump ? branch(jump.target) : items[i]);
     i = jump?.end ?? i + 1;
   }
   return result;

@@ -103,7 +103,9 @@ function narrowRegister(
 export function encodeData(given: Asm, short: boolean): Encoding {
   const { name, defs, uses, imm, shift } = given;
   const isMove = name === 'mov' || name === 'mvn';
-  const [rd, rn, rm] = [defs[0] ?? pc, isMove ? pc : uses[0], uses[isMove ? 0 : 1]];
+  const rd = defs.length > 0 ? defs[0] : pc;
+  const rn = isMove ? pc : uses[0];
+  const rm = uses.at(isMove ? 0 : 1) as number;
   const narrow =
     imm === undefined ? narrowRegister(given, rd, rn, rm, short) : narrowImmediate(given, rd, rn, imm, short);
   if (narrow !== undefined) return [narrow];

@@ -3,9 +3,9 @@ import { internalError } from '@ingot/diagnostics';
 /** One halfword, or two. */
 export type Encoding = readonly number[];
 
-export const isLow = (...registers: number[]): boolean => registers.every((register) => register < 8);
+export const isLow = (a: number, b = 0, c = 0): boolean => a < 8 && b < 8 && c < 8;
 export const fits = (value: number, bits: number, scale = 1): boolean =>
-  value >= 0 && value < scale * 2 ** bits && value % scale === 0;
+  value >= 0 && value < scale * (1 << bits) && value % scale === 0;
 
 /** An unsigned field. Every immediate goes through here or through `fits`, so nothing is ever cut short in silence. */
 export function field(value: number | undefined, bits: number, scale = 1): number {
@@ -15,11 +15,11 @@ export function field(value: number | undefined, bits: number, scale = 1): numbe
 }
 
 export function signedField(value: number, bits: number, scale = 1): number {
-  return field(value + scale * 2 ** (bits - 1), bits, scale) ^ (2 ** (bits - 1));
+  return field(value + scale * (1 << (bits - 1)), bits, scale) ^ (1 << (bits - 1));
 }
 
 export function fitsSigned(value: number, bits: number, scale = 1): boolean {
-  return fits(value + scale * 2 ** (bits - 1), bits, scale);
+  return fits(value + scale * (1 << (bits - 1)), bits, scale);
 }
 
 /** The `i:imm3:imm8` layout of a 12-bit field. */

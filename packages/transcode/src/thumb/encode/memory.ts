@@ -23,8 +23,11 @@ export const transferForms: Readonly<Record<Transfer, Forms>> = {
 /** A load's last result is the value; one before it is the updated base. A store's first operand is the value. */
 export function encodeTransfer({ name, defs, uses, imm = 0, mode, shift }: Asm): Encoding {
   const { wide, narrowRegister, narrowImmediate, bytes } = transferForms[name as Transfer];
-  const [rt, rn, rm] = name.startsWith('ldr') ? [defs[defs.length - 1], ...uses] : uses;
+  const loads = name[0] === 'l';
+  const rt = loads ? defs[defs.length - 1] : uses[0];
+  const rn = uses[loads ? 0 : 1];
   if (mode === 'register') {
+    const rm = uses[loads ? 1 : 2];
     if (!shift && isLow(rt, rn, rm)) return [narrowRegister | (rm << 6) | (rn << 3) | rt];
     return [wide | rn, (rt << 12) | (field(shift?.amount ?? 0, 2) << 4) | rm];
   }

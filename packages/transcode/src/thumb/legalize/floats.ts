@@ -11,9 +11,9 @@ import { callHelper, toWords } from './words.js';
 const signBit = 0x80000000;
 const mirrored: Readonly<Record<string, string | undefined>> = { gt: 'lt', ge: 'le' };
 
-export function involvesFloats({ op }: Node): boolean {
-  return /f(32|64)/.test(op);
-}
+const floatOperations = new Set(Object.keys(opcodes).filter((op) => /f(32|64)/.test(op)));
+
+export const involvesFloats = ({ op }: Node): boolean => floatOperations.has(op);
 
 /** The result in words, or in hardware floats where it was computed so. Undefined if the FPU does it as it stands. */
 export function legalizeFloat({ op }: Node, args: readonly Node[][], b: Builder, machine: Machine): Node[] | undefined {

@@ -2,6 +2,7 @@
 import { type CallShape, type Func, type Node, type NodeType, tidy } from '@ingot/ir';
 import { bitWidth, type ValueType } from '@ingot/wasm';
 import { Builder } from '../../builder.js';
+import { flatten } from '../../lists.js';
 import type { Machine } from '../../options.js';
 import { simplifier } from '../../passes/rules.js';
 import { rewriteFunction } from '../../rewrite.js';
@@ -14,24 +15,26 @@ import { convertParts, toWords } from './words.js';
 export function legalize(func: Func, convention: CallShape['convention'], machine: Machine): void {
   const own = passingOf({ signature: func.type, convention }, machine);
   const partTypes = (type: NodeType): NodeType[] =>
-    isHardware(type as ValueType, machine) ? [type] : Array(bitWidth(type as ValueType) / 32).fill('i32');
+    type === 'i32' || isHardware(type as ValueType, machine)
+      ? [type]
+      : Array(bitWidth(type as ValueType) / 32).fill('i32');
   const send = (b: Builder, values: readonly Node[][], carriers: readonly Carrier[][]): Node[] =>
-    values.flatMap((parts, i) =>
-      convertParts(
-        b,
-        parts,
-        carriers[i].map(({ type }) => type),
+    flatten(
+      values.map((parts, i) =>
+        convertParts(
+          b,
+          parts,
+          carriers[i].map(({ type }) => type),
+        ),
       ),
     );
-  const callOperands = (b: Builder, [address, ...values]: readonly Node[][], call: CallShape): Node[] => [
-    ...address,
-    ...send(b, values, passingOf(call, machine).params),
-  ];
+  const callOperands = (b: Builder, args: readonly Node[][], call: CallShape): Node[] =>
+    args[0].concat(send(b, args.slice(1), passingOf(call, machine).params));
 
   const translate = (node: Node, args: readonly Node[][], b: Builder): Node[] | undefined => {
     const { op, type, imm } = node;
     if (imm.call) {
-      const [carriers = []] = passingOf(imm.call, machine).results;
+      const carriers = flatten(passingOf(imm.call, machine).results.slice(0, 1));
       const call = b.emit(
         op,
         carriers.length > 1 ? 'tuple' : (carriers[0]?.type ?? 'none'),
@@ -45,17 +48,21 @@ export function legalize(func: Func, convention: CallShape['convention'], machin
     if (op === 'select' && type === 'i64') return choosePair(b, args[0], args[1], args[2][0]);
     if (op === 'select') return args[0].map((part, i) => b.op(op, part, args[1][i], args[2][0]));
     if (op === 'load') return load(node, args[0][0], b, machine);
-    if (op === 'store') return store(node, args, b);
+    if (op === 'store') return store(node, args[0][0], args[1], b);
     if (involvesFloats(node)) return legalizeFloat(node, args, b, machine);
-    return type === 'i64' || op === 'i32.popcnt' || args[0]?.length > 1 ? legalizeInteger(node, args, b) : undefined;
+    return type === 'i64' || op === 'i32.popcnt' || (args.length > 0 && args[0].length > 1)
+      ? legalizeInteger(node, args, b)
+      : undefined;
   };
 
   rewriteFunction(
     func,
     {
       partTypes,
-      constantParts: ({ type, imm: { bits } }) =>
-        partTypes(type).map((part, i) => func.constant(part, bits >> BigInt(32 * i))),
+      constantParts: (node) =>
+        node.type === 'i32'
+          ? [node]
+          : partTypes(node.type).map((part, i) => func.constant(part, node.imm.bits >> BigInt(32 * i))),
       translate(node, args, b) {
         const parts = translate(node, args, b);
         return parts?.length ? convertParts(b, parts, partTypes(node.type)) : parts;
@@ -90,7 +97,7 @@ function load({ type, imm }: Node, address: Node, b: Builder, machine: Machine):
   return type === 'f32' ? [word(0)] : imm.signed ? signExtended(b, word(0)) : [word(0), b.value(0)];
 }
 
-function store({ imm }: Node, [[address], parts]: readonly Node[][], b: Builder): Node[] | undefined {
+function store({ imm }: Node, address: Node, parts: readonly Node[], b: Builder): Node[] | undefined {
   if (parts.length === 1 && (parts[0].type === 'i32' || (imm.align >= 2 && !parts[0].isConstant))) return undefined;
   for (const [i, word] of toWords(b, parts)
     .slice(0, Math.ceil(imm.bytes / 4))

@@ -13,7 +13,7 @@ export function toWords(b: Builder, parts: readonly Node[]): Node[] {
 
 /** The same bits in parts of the given types. */
 export function convertParts(b: Builder, parts: readonly Node[], types: readonly NodeType[]): Node[] {
-  if (parts.length === types.length && parts.every(({ type }, i) => type === types[i])) return [...parts];
+  if (parts.length === types.length && parts.every(({ type }, i) => type === types[i])) return parts.slice();
   const words = toWords(b, parts);
   if (types[0] === 'f64') return [b.emit('pair.to_f64', 'f64', words)];
   return words.map((word) => (types[0] === 'f32' ? b.op('f32.reinterpret_i32', word) : word));

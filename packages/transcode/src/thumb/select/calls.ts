@@ -1,6 +1,7 @@
 /** Calls, returns, parameters and the intrinsics. */
 import { internalError, required } from '@ingot/diagnostics';
 import type { Func, Node } from '@ingot/ir';
+import { flatten } from '../../lists.js';
 import { type Carrier, type Passing, passingOf } from '../abi.js';
 import type { Operation } from '../instructions.js';
 import { File, floatRegister, ip } from '../registers.js';
@@ -18,7 +19,8 @@ function isHighSingle(s: Selection, { place, at }: Carrier): boolean {
 /** Stores the stack arguments, and gives the others by register. */
 function passValues(s: Selection, values: readonly Node[], carriers: readonly Carrier[]): Map<number, number> {
   const passed = new Map<number, number>();
-  for (const [i, carrier] of carriers.entries()) {
+  for (let i = 0; i < carriers.length; i++) {
+    const carrier = carriers[i];
     const value = s.register(values[i]);
     const register = registerOf(s, carrier);
     if (carrier.place === 'stack') {
@@ -35,14 +37,14 @@ function passValues(s: Selection, values: readonly Node[], carriers: readonly Ca
 }
 
 export function selectCall(s: Selection, node: Node, name: 'call' | 'tail_call'): void {
-  const [address, ...values] = node.args;
+  const address = node.args[0];
   const { params, results, stackBytes } = passingOf(required(node.imm.call, 'shape of a call'), s.machine);
   if (name === 'tail_call' && stackBytes > 0) throw internalError('a tail call has stack arguments');
   s.outgoingBytes = Math.max(s.outgoingBytes, stackBytes);
-  const passed = passValues(s, values, params.flat());
+  const passed = passValues(s, node.args.slice(1), flatten(params));
   const symbol = address.op === 'symbol' ? address.imm.symbol : undefined;
   if (!symbol) passed.set(ip, s.register(address));
-  const carriers = name === 'call' ? results.flat() : [];
+  const carriers = name === 'call' ? flatten(results) : [];
   s.emit(
     { name, symbol },
     carriers.map(({ place }, i) => s.result(node, i, place === 'core' ? File.core : File.float)),
@@ -56,18 +58,18 @@ export function selectCall(s: Selection, node: Node, name: 'call' | 'tail_call')
 }
 
 export function selectReturn(s: Selection, { args }: Node, { results }: Passing): void {
-  const passed = passValues(s, args, results.flat());
+  const passed = passValues(s, args, flatten(results));
   s.emit({ name: 'return' }, [], [...passed.values()], { fixedUses: [...passed.keys()] });
 }
 
 /** A parameter on the stack stays there, and is loaded like a constant wherever it is needed. */
 export function provideStackParams(s: Selection, { params }: Func, passing: Passing): void {
-  for (const [i, { place, at }] of passing.params.flat().entries())
+  for (const [i, { place, at }] of flatten(passing.params).entries())
     if (place === 'stack') s.provide(params[i], { name: 'stack_param', imm: at });
 }
 
 export function selectEntry(s: Selection, { params }: Func, passing: Passing): void {
-  const carriers = passing.params.flat();
+  const carriers = flatten(passing.params);
   const arriving = new Map<number, number>();
   for (const [i, carrier] of carriers.entries()) {
     if (carrier.place !== 'stack' && !isHighSingle(s, carrier))

@@ -1,6 +1,7 @@
 /** Tests, and the values and choices that depend on them. Flags are set just before each use, and never leave a block. */
 import type { Node } from '@ingot/ir';
 import { constantOf } from '../../analysis/linear.js';
+import { isPredicate } from '../../analysis/transfer.js';
 import { type Condition, type DataOperation, isImmediate, opposite } from '../instructions.js';
 import { File } from '../registers.js';
 import { arranged, constantShift, flexibility, flexible } from './operands.js';
@@ -38,47 +39,44 @@ const mirrors: Partial<Record<Condition, Condition>> = {
   hs: 'ls',
 };
 /** The same test against a constant one away, and the constant for which there is no such neighbour. */
-const neighbours: Partial<Record<Condition, readonly [Condition, number, number]>> = {
-  lt: ['le', -1, -0x80000000],
-  ge: ['gt', -1, -0x80000000],
-  le: ['lt', 1, 0x7fffffff],
-  gt: ['ge', 1, 0x7fffffff],
-  lo: ['ls', -1, 0],
-  hs: ['hi', -1, 0],
-  ls: ['lo', 1, -1],
-  hi: ['hs', 1, -1],
+const neighbours: Partial<Record<Condition, { test: Condition; step: number; limit: number }>> = {
+  lt: { test: 'le', step: -1, limit: -0x80000000 },
+  ge: { test: 'gt', step: -1, limit: -0x80000000 },
+  le: { test: 'lt', step: 1, limit: 0x7fffffff },
+  gt: { test: 'ge', step: 1, limit: 0x7fffffff },
+  lo: { test: 'ls', step: -1, limit: 0 },
+  hs: { test: 'hi', step: -1, limit: 0 },
+  ls: { test: 'lo', step: 1, limit: -1 },
+  hi: { test: 'hs', step: 1, limit: -1 },
 };
 
 const floatTestOf = ({ op }: Node): Condition | undefined =>
   op[0] === 'f' ? floatTests[op.slice('f32.'.length)] : undefined;
 
-export function isTest(node: Node): boolean {
-  return (
-    node.op === 'i32.eqz' ||
-    node.op.startsWith('pair.lt') ||
-    integerTests[node.op] !== undefined ||
-    floatTestOf(node) !== undefined
-  );
-}
-
 function setFlags(s: Selection, name: DataOperation, left: Node, right: Node, condition?: Condition): void {
-  const { uses, ...operand } = flexible(s, right);
-  s.emit({ name, condition, ...operand }, [], [s.register(left), ...uses]);
+  const { uses, imm, shift } = flexible(s, right);
+  s.emit({ name, condition, imm, shift }, [], [s.register(left)].concat(uses));
 }
 
-function compare(s: Selection, [a, b]: readonly Node[], test: Condition, onlyIf?: Condition): Condition {
-  if (flexibility(s, a) > flexibility(s, b)) return compare(s, [b, a], mirrors[test] ?? test, onlyIf);
+const fitsComparison = (value: number): boolean => isImmediate(value) || isImmediate(-value);
+
+/** The test as it is, or against the neighbouring constant if that is better. */
+function againstConstant(condition: Condition, imm: number): { condition: Condition; imm: number } {
+  const neighbour = neighbours[condition];
+  if (!neighbour || imm === neighbour.limit || imm === 0) return { condition, imm };
+  const near = (imm + neighbour.step) | 0;
+  // A comparison with zero can often borrow the flags of the instruction before it.
+  return near === 0 || !fitsComparison(imm) ? { condition: neighbour.test, imm: near } : { condition, imm };
+}
+
+function compare(s: Selection, a: Node, b: Node, test: Condition, onlyIf?: Condition): Condition {
+  if (flexibility(s, a) > flexibility(s, b)) return compare(s, b, a, mirrors[test] ?? test, onlyIf);
   const value = constantOf(b);
   if (value === 0 && !onlyIf && (test === 'eq' || test === 'ne'))
     return test === 'ne' ? testNonZero(s, a) : opposite(testNonZero(s, a));
   if (value !== undefined) {
-    const [near, step, limit] = neighbours[test] ?? [test, 0, value];
-    const candidates =
-      value === limit ? [[test, value] as const] : [[test, value] as const, [near, (value + step) | 0] as const];
-    // A comparison with zero can often borrow the flags of the instruction before it.
-    const [condition, imm] =
-      candidates.find(([, n]) => n === 0) ?? candidates.find(([, n]) => isImmediate(n) || isImmediate(-n)) ?? [];
-    if (condition && imm !== undefined) {
+    const { condition, imm } = againstConstant(test, value);
+    if (fitsComparison(imm)) {
       s.emit(
         isImmediate(imm) ? { name: 'cmp', imm, condition: onlyIf } : { name: 'cmn', imm: -imm, condition: onlyIf },
         [],
@@ -93,12 +91,14 @@ function compare(s: Selection, [a, b]: readonly Node[], test: Condition, onlyIf?
 
 /** Sets the flags, and gives the condition under which the node is not zero. */
 export function testNonZero(s: Selection, node: Node): Condition {
-  if (isTest(node) && s.isInSameLoop(node)) return test(s, node);
+  if (isPredicate(node) && s.isInSameLoop(node)) return test(s, node);
   if (s.absorbs(node, 'i32.and') && node.args.every((arg) => s.absorbs(arg, 'i32.eq') && arg.args[1].isConstant)) {
-    return compare(s, node.args[1].args, 'eq', compare(s, node.args[0].args, 'eq'));
+    const [[a, b], [c, d]] = node.args.map(({ args }) => args);
+    return compare(s, c, d, 'eq', compare(s, a, b, 'eq'));
   }
   if (s.absorbs(node, 'i32.and', 'i32.xor') && isImmediate(constantOf(node.args[1]) ?? 0)) {
-    setFlags(s, node.op === 'i32.and' ? 'tst' : 'teq', ...arranged(s, node.args));
+    const [left, right] = arranged(s, node.args);
+    setFlags(s, node.op === 'i32.and' ? 'tst' : 'teq', left, right);
   } else {
     s.emit({ name: 'cmp', imm: 0 }, [], [s.register(node)]);
   }
@@ -107,8 +107,9 @@ export function testNonZero(s: Selection, node: Node): Condition {
 
 function test(s: Selection, node: Node): Condition {
   const { op, args } = node;
-  const [integerTest, floatTest] = [integerTests[op], floatTestOf(node)];
-  if (integerTest) return compare(s, args, integerTest);
+  const integerTest = integerTests[op];
+  const floatTest = floatTestOf(node);
+  if (integerTest) return compare(s, args[0], args[1], integerTest);
   if (floatTest) {
     const againstZero = args[1].isConstant && args[1].imm.bits === 0n;
     s.emit(
@@ -127,9 +128,10 @@ function test(s: Selection, node: Node): Condition {
 }
 
 /** In hot code, a pointer's check need neither compute the pointer nor hold the limit in a register. */
-export function selectTrap(s: Selection, { args: [condition], imm: { trap } }: Node): void {
+export function selectTrap(s: Selection, { args, imm: { trap } }: Node): void {
+  const condition = args[0];
   const limit = s.isHot && condition.op === 'i32.gt_u' ? (constantOf(condition.args[1]) ?? 0) : 0;
-  const [pointer] = condition.args;
+  const pointer = condition.args[0];
   const offset = limit > 0 && pointer.op === 'i32.add' && !s.isWanted(pointer) ? (constantOf(pointer.args[1]) ?? 0) : 0;
   const added = offset > 0 && offset < limit && !startsBelowZero(pointer.args[0]) ? offset : 0;
   const scaled = added > 0 ? pointer.args[0] : pointer;
@@ -155,7 +157,7 @@ function startsBelowZero({ op, args }: Node): boolean {
 
 export function selectTestValue(s: Selection, node: Node): void {
   const [operand] = node.args;
-  if (node.op === 'i32.eqz' && !isTest(operand)) {
+  if (node.op === 'i32.eqz' && !isPredicate(operand)) {
     s.emit(
       { name: 'mov', shift: { kind: 'lsr', amount: 5 } },
       [s.register(node)],

@@ -9,9 +9,15 @@ const shared = { prefersShared: true };
 const isPowerOfTwo = (value: number): boolean => value !== 0 && (value & (value - 1)) === 0;
 const log2 = (value: number): number => 31 - Math.clz32(value);
 
-function emit(s: Selection, node: Node, name: Mnemonic, operands: readonly Node[], modifiers?: Modifiers): void {
+function emit(
+  s: Selection,
+  node: Node,
+  name: Mnemonic,
+  operands: readonly Node[],
+  modifiers?: Pick<Modifiers, 'imm' | 'imm2' | 'shift'>,
+): void {
   s.emit(
-    { name, ...modifiers },
+    { name, imm: modifiers?.imm, imm2: modifiers?.imm2, shift: modifiers?.shift },
     [s.register(node)],
     operands.map((operand) => s.register(operand)),
     shared,
@@ -19,8 +25,8 @@ function emit(s: Selection, node: Node, name: Mnemonic, operands: readonly Node[
 }
 
 function binary(s: Selection, result: number, name: DataOperation, left: Node, right: Node, setsFlags = false): void {
-  const { uses, ...operand } = flexible(s, right);
-  s.emit({ name, setsFlags, ...operand }, [result], [s.register(left), ...uses], shared);
+  const { uses, imm, shift } = flexible(s, right);
+  s.emit({ name, setsFlags, imm, shift }, [result], [s.register(left)].concat(uses), shared);
 }
 
 const direct =

@@ -6,7 +6,7 @@ import { File } from '../registers.js';
 import { constantShift } from './operands.js';
 import { fileOf, type Rule, type Selection } from './selection.js';
 
-interface Addressing extends Modifiers {
+interface Addressing extends Pick<Modifiers, 'imm' | 'mode' | 'shift'> {
   readonly uses: number[];
 }
 
@@ -54,35 +54,33 @@ function addressing(s: Selection, address: Node, offset: number, reach: Reach): 
   return { uses: [sum] };
 }
 
-const suffixes: Readonly<Record<number, string>> = { 1: 'b', 2: 'h', 4: '' };
+const loads: Readonly<Record<number, Mnemonic>> = { 1: 'ldrb', 2: 'ldrh', 4: 'ldr' };
+const signedLoads: Readonly<Record<number, Mnemonic>> = { 1: 'ldrsb', 2: 'ldrsh', 4: 'ldr' };
+const stores: Readonly<Record<number, Mnemonic>> = { 1: 'strb', 2: 'strh', 4: 'str' };
 
-function operationOf({ op, imm: { bytes, signed, align } }: Node, isFloat: boolean): Operation {
-  const name =
-    op === 'load'
-      ? isFloat
-        ? 'vldr'
-        : `ldr${signed && bytes < 4 ? 's' : ''}${suffixes[bytes]}`
-      : isFloat
-        ? 'vstr'
-        : `str${suffixes[bytes]}`;
-  return { name: name as Mnemonic, double: bytes === 8, aligned: align >= 2 };
+function operationOf(node: Node, isFloat: boolean, { imm, mode, shift }: Omit<Addressing, 'uses'>): Operation {
+  const { bytes, signed, align } = node.imm;
+  const isLoad = node.op === 'load';
+  const name = isFloat ? (isLoad ? 'vldr' : 'vstr') : (isLoad ? (signed ? signedLoads : loads) : stores)[bytes];
+  return { name, double: bytes === 8, aligned: align >= 2, imm, mode, shift };
 }
 
 const movesFloat = (node: Node): boolean => fileOf(node.op === 'load' ? node : node.args[1]) === File.float;
 
 export const selectAccess: Rule = (s, node) => {
   const isFloat = movesFloat(node);
-  const { uses, ...mode } = addressing(s, node.args[0], node.imm.offset, isFloat ? floatReach : coreReach);
-  const operation = { ...operationOf(node, isFloat), ...mode };
-  if (node.op === 'load') s.emit(operation, [s.register(node)], uses);
-  else s.emit(operation, [], [s.register(node.args[1]), ...uses]);
+  const address = addressing(s, node.args[0], node.imm.offset, isFloat ? floatReach : coreReach);
+  const operation = operationOf(node, isFloat, address);
+  if (node.op === 'load') s.emit(operation, [s.register(node)], address.uses);
+  else s.emit(operation, [], [s.register(node.args[1])].concat(address.uses));
 };
 
 /** Whether `step` moves on the very pointer that `access` has just used, as one instruction can. */
 function stepsPast(access: Node, step: Node): boolean {
+  if (step.op !== 'i32.add' || (access.op !== 'load' && access.op !== 'store')) return false;
   const [pointer, value] = access.args;
-  const by = step.op === 'i32.add' && step.args[0] === pointer ? constantOf(step.args[1]) : undefined;
-  const isPlain = (access.op === 'load' || access.op === 'store') && access.imm.offset === 0 && value !== pointer;
+  const by = step.args[0] === pointer ? constantOf(step.args[1]) : undefined;
+  const isPlain = access.imm.offset === 0 && value !== pointer;
   return (
     by !== undefined &&
     Math.abs(by) <= 255 &&
@@ -95,7 +93,7 @@ function stepsPast(access: Node, step: Node): boolean {
 
 export function selectPostIndexed(s: Selection, access: Node, step: Node): boolean {
   if (!stepsPast(access, step)) return false;
-  const operation: Operation = { ...operationOf(access, false), mode: 'post', imm: constantOf(step.args[1]) };
+  const operation = operationOf(access, false, { mode: 'post', imm: constantOf(step.args[1]) });
   const [pointer, value] = access.args.map((arg) => s.register(arg));
   if (access.op === 'load') s.emit(operation, [s.register(step), s.register(access)], [pointer], { tied: 1 });
   else s.emit(operation, [s.register(step)], [value, pointer], { tied: 1 });

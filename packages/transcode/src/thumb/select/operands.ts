@@ -34,13 +34,13 @@ export function flexibility(s: Selection, node: Node): number {
 
 export function flexible(s: Selection, node: Node): Flexible {
   const imm = constantOf(node);
-  if (imm !== undefined && isImmediate(imm)) return { uses: [], imm };
+  if (imm !== undefined && isImmediate(imm)) return { uses: [], imm, shift: undefined };
   return foldsShift(s, node)
-    ? { uses: [s.register(node.args[0])], shift: constantShift(node) }
-    : { uses: [s.register(node)] };
+    ? { uses: [s.register(node.args[0])], imm: undefined, shift: constantShift(node) }
+    : { uses: [s.register(node)], imm: undefined, shift: undefined };
 }
 
 /** The operands of a commutative operation, with the more flexible one second. */
-export function arranged(s: Selection, [a, b]: readonly Node[]): [Node, Node] {
-  return flexibility(s, a) > flexibility(s, b) ? [b, a] : [a, b];
+export function arranged(s: Selection, args: readonly Node[]): readonly Node[] {
+  return flexibility(s, args[0]) > flexibility(s, args[1]) ? args.toReversed() : args;
 }

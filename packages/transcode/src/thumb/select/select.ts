@@ -1,13 +1,15 @@
 /** Instruction selection: from legal SSA to Thumb-2 over virtual registers. */
 import { internalError } from '@ingot/diagnostics';
 import { type Block, type Func, Loops, type Node, type Opcode, splitEdge, tidy } from '@ingot/ir';
+import type { SourceLine } from '@ingot/wasm';
+import { isPredicate } from '../../analysis/transfer.js';
 import type { Instruction, MachineBlock, MachineFunction } from '../../machine/code.js';
 import { estimateFrequencies, spreadColdness } from '../../machine/frequency.js';
 import type { NativeFunction, TargetSettings } from '../../program.js';
 import { type Passing, passingOf } from '../abi.js';
 import type { Operation } from '../instructions.js';
 import { provideStackParams, selectCall, selectEntry, selectIntrinsic, selectReturn } from './calls.js';
-import { isTest, selectChoice, selectTestValue, selectTrap, testNonZero } from './conditions.js';
+import { selectChoice, selectTestValue, selectTrap, testNonZero } from './conditions.js';
 import { floatRules } from './floats.js';
 import { integerRules } from './integers.js';
 import { selectAccess, selectPostIndexed } from './memory.js';
@@ -61,11 +63,12 @@ export function select(
       occupied: [],
     }),
   );
+  const twin = ({ index }: Block): MachineBlock<Operation> => blocks[index];
   for (const block of func.blocks.toReversed()) {
     const into = blocks[block.index];
-    for (const { index } of block.predecessors) into.predecessors.push(blocks[index]);
-    for (const { index } of block.successors) into.successors.push(blocks[index]);
-    for (const instruction of selectBlock(s, func, block, passing)) into.instructions.push(instruction);
+    into.predecessors = block.predecessors.map(twin);
+    into.successors = block.successors.map(twin);
+    selectBlock(s, func, block, passing, into.instructions);
   }
   return {
     name: func.name,
@@ -76,40 +79,39 @@ export function select(
   };
 }
 
-function selectBlock(s: Selection, func: Func, block: Block, passing: Passing): Instruction<Operation>[] {
-  const pieces: Instruction<Operation>[][] = [];
-  const begin = (): void => {
-    s.code = [];
-    pieces.push(s.code);
+function selectBlock(s: Selection, func: Func, block: Block, passing: Passing, into: Instruction<Operation>[]): void {
+  // Each node's code is turned round as it is taken, and the whole is turned back at the end.
+  const take = (source: SourceLine | undefined): void => {
+    for (let last = s.code.pop(); last; last = s.code.pop()) {
+      last.source = source;
+      into.push(last);
+    }
   };
+  const { nodes, exit } = block;
   s.block = block;
-  const nodes = [...block.nodes, block.exit];
+  if (exit.op === 'return') selectReturn(s, exit, passing);
+  else ruleFor(exit)(s, exit);
+  take(exit.source);
   for (let i = nodes.length - 1; i >= 0; i--) {
     const node = nodes[i];
     if (node.op === 'project' || !(node.isObservable || s.isWanted(node))) continue;
-    begin();
     if (i > 0 && selectPostIndexed(s, nodes[i - 1], node)) i--;
-    else if (node.op === 'return') selectReturn(s, node, passing);
     else ruleFor(node)(s, node);
-    for (const instruction of s.code) instruction.source = node.source;
+    take(node.source);
   }
-  if (block === func.entry) {
-    begin();
-    selectEntry(s, func, passing);
-  }
-  return pieces.reverse().flat();
+  if (block === func.entry) selectEntry(s, func, passing);
+  take(undefined);
+  into.reverse();
 }
 
 function ruleFor(node: Node): Rule {
-  const rule = rules[node.op] ?? (isTest(node) ? selectTestValue : undefined);
+  const rule = rules[node.op] ?? (isPredicate(node) ? selectTestValue : undefined);
   if (!rule) throw internalError(`no Thumb-2 code for ${node.op}`);
   return rule;
 }
 
 function splitCriticalEdges(func: Func): void {
-  for (const block of [...func.blocks]) {
-    if (block.exit.op !== 'jump')
-      for (const to of [...block.successors]) if (to.predecessors.length > 1) splitEdge(func, block, to);
-  }
+  for (const block of func.blocks.filter(({ exit }) => exit.op !== 'jump'))
+    for (const to of block.successors) if (to.predecessors.length > 1) splitEdge(func, block, to);
   tidy(func);
 }

@@ -2,15 +2,18 @@
  * What the selection rules share. Nodes are visited last to first, and a pure node gets code only if some later
  * instruction asked for its register. So a rule folds an operand into its instruction just by not asking.
  */
+import { internalError } from '@ingot/diagnostics';
 import { type Block, countUses, type Func, type Loops, type Node } from '@ingot/ir';
 import type { Goal } from '@ingot/optimize';
 import { type Constraints, Instruction, type VirtualRegister } from '../../machine/code.js';
 import type { Machine } from '../../options.js';
-import { gainsFromLowRegisters, type Operation } from '../instructions.js';
+import { gainsFromLowRegisters, type Operation, operation } from '../instructions.js';
 import { File } from '../registers.js';
 
 /** Emits the code for one node. */
 export type Rule = (s: Selection, node: Node) => void;
+
+const notAsked = -1;
 
 export class Selection {
   readonly values: VirtualRegister<Operation>[] = [];
@@ -24,8 +27,8 @@ export class Selection {
   private readonly isCalledOften: boolean;
   private readonly loops: Loops<Block>;
   private readonly useCounts: Uint32Array;
-  /** By node id, the registers that have been asked for: one for each of its results. */
-  private readonly registers: number[][] = [];
+  /** The registers that have been asked for. Each node id has two places, since no node has more results. */
+  private readonly registers: number[];
 
   constructor(func: Func, loops: Loops<Block>, machine: Machine, goal: Goal, isCalledOften: boolean) {
     this.isCalledOften = isCalledOften;
@@ -35,6 +38,7 @@ export class Selection {
     this.goal = goal;
     this.block = func.entry;
     this.useCounts = countUses(func);
+    this.registers = Array(2 * func.nodeCount).fill(notAsked);
   }
 
   /** Whether an instruction saved here is worth some bytes. */
@@ -49,7 +53,7 @@ export class Selection {
 
   /** Gives a node a register made from a recipe, rather than by code of its own. */
   provide(node: Node, recipe: Operation): void {
-    this.registers[node.id] = [this.temporary(fileOf(node), recipe)];
+    this.registers[2 * node.id] = this.temporary(fileOf(node), recipe);
   }
 
   register(node: Node): number {
@@ -59,9 +63,11 @@ export class Selection {
   }
 
   result(node: Node, index: number, file: number = File.core): number {
-    this.registers[node.id] ??= [];
-    this.registers[node.id][index] ??= this.temporary(file, recipeFor(node));
-    return this.registers[node.id][index];
+    if (index > 1) throw internalError(`${node.op} has more than two results`);
+    const at = 2 * node.id + index;
+    while (this.registers.length <= at) this.registers.push(notAsked, notAsked);
+    if (this.registers[at] === notAsked) this.registers[at] = this.temporary(file, recipeFor(node));
+    return this.registers[at];
   }
 
   constant(value: number): number {
@@ -73,8 +79,8 @@ export class Selection {
   }
 
   isWanted(node: Node, index?: number): boolean {
-    const asked = this.registers[node.id];
-    return asked !== undefined && (index === undefined || asked[index] !== undefined);
+    if (index === undefined) return this.isWanted(node, 0) || this.isWanted(node, 1);
+    return (this.registers[2 * node.id + index] ?? notAsked) !== notAsked;
   }
 
   useCount(node: Node): number {
@@ -95,17 +101,16 @@ export class Selection {
     return ops.includes(node.op) && this.useCount(node) === 1 && this.isNear(node);
   }
 
-  emit(op: Operation, defs: readonly number[], uses: readonly number[], constraints: Constraints = {}): void {
+  emit(given: Operation, defs: readonly number[], uses: readonly number[], constraints: Constraints = {}): void {
     const { tied, fixedUses, fixedDefs, clobbers, prefersShared } = constraints;
+    const op = operation(given);
     const takesAny = !gainsFromLowRegisters(op);
     this.code.push(new Instruction(op, defs, uses, { tied, fixedUses, fixedDefs, clobbers, prefersShared, takesAny }));
   }
 
   /** The register for an operand that its instruction overwrites. A constant is made for the purpose, rather than copied. */
   scratchCopy(node: Node): number {
-    return node.op === 'i32.const'
-      ? this.compute({ name: 'constant', imm: Number(node.imm.bits) | 0 }, [])
-      : this.register(node);
+    return node.op === 'i32.const' ? this.compute({ name: 'constant', imm: node.word }, []) : this.register(node);
   }
 
   /** Emits an instruction whose result is a new register. */
@@ -120,10 +125,10 @@ export function fileOf({ type }: Node): number {
   return type === 'f32' || type === 'f64' ? File.float : File.core;
 }
 
-function recipeFor({ op, imm, isConstant }: Node): Operation | undefined {
+function recipeFor({ op, imm, isConstant, word }: Node): Operation | undefined {
   if (!isConstant) return op === 'symbol' ? { name: 'constant', symbol: imm.symbol, imm: imm.offset } : undefined;
+  if (word !== undefined) return { name: 'constant', imm: word };
   const [low, high] = [Number(BigInt.asIntN(32, imm.bits)), Number(BigInt.asIntN(32, imm.bits >> 32n))];
-  if (op === 'i32.const') return { name: 'constant', imm: low };
   if (op === 'f32.const') return { name: 'float_constant', imm: low };
   return op === 'f64.const' ? { name: 'float_constant', imm: low, imm2: high, double: true } : undefined;
 }
