@@ -3,6 +3,7 @@ import { IngotError } from '@ingot/diagnostics';
 import { CoreLinker } from '@ingot/fuse';
 import { optimize } from '@ingot/optimize';
 import { CodeBuilder, decodeModule, encodeModule, validateModule } from '@ingot/wasm';
+import { runActionsOnHost, toC } from '../c-target/host.js';
 import { runActions } from '../support/actions.js';
 import { compile, linkObject, wat } from '../support/firmware.js';
 import { batchSteps } from './core-batches.js';
@@ -137,7 +138,7 @@ function withAnyImportSize(module) {
   return { ...module, memories: relaxed(module.memories), tables: relaxed(module.tables) };
 }
 
-async function runBatch(fused, actions, { stopAfter, boards, goal, machine }, bitsOf, report) {
+async function runBatch(fused, actions, { stopAfter, boards, hosts = [], goal, machine }, bitsOf, report) {
   const attempt = async (work, board) => {
     try {
       return await work();
@@ -150,6 +151,9 @@ async function runBatch(fused, actions, { stopAfter, boards, goal, machine }, bi
   const reportBuilt = (board) => {
     for (const { command } of actions) if (command.items[0] === 'module') report(command, undefined, board);
   };
+  const reportOutcomes = (outcomes, where) => {
+    for (const [i, { command }] of actions.entries()) report(command, judge(command, outcomes[i], bitsOf), where);
+  };
   const module = stopAfter === 'fuse' ? fused : await attempt(async () => (await optimize(fused, { goal })).bytes);
   if (module && (stopAfter === 'fuse' || stopAfter === 'optimize')) return reportBuilt();
   for (const board of module ? boards : []) {
@@ -157,10 +161,12 @@ async function runBatch(fused, actions, { stopAfter, boards, goal, machine }, bi
       const object = await compile(module, { board, goal, ...machine });
       if (stopAfter === 'link') linkObject(object, { board, program: (_, main) => main.i32(0) });
       if (stopAfter) return reportBuilt(board);
-      const outcomes = await runActions(object, actions, board);
-      for (const [i, { command }] of actions.entries()) report(command, judge(command, outcomes[i], bitsOf), board);
+      reportOutcomes(await runActions(object, actions, board), board);
     }, board);
   }
+  const source = module && hosts.length > 0 && (await attempt(() => toC(module, { goal })));
+  for (const host of source ? hosts : [])
+    await attempt(async () => reportOutcomes(await runActionsOnHost(source, actions, host), host), host);
 }
 
 function judge({ items: [kind, , ...expected] }, { values, trap, crash }, bitsOf) {

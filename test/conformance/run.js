@@ -1,4 +1,5 @@
 // npm run conformance -- [--board NAME]... [--stop-after STAGE] [--goal size] [--fpu KIND] [--float-abi ABI] PATH...
+// Through the C target: [--target c] for the boards, and [--host gcc|clang|portable|big-endian]... for core scripts here.
 import { readdirSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -8,7 +9,9 @@ import Tinypool from 'tinypool';
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    board: { type: 'string', multiple: true, default: ['mps2-an386'] },
+    board: { type: 'string', multiple: true },
+    host: { type: 'string', multiple: true, default: [] },
+    target: { type: 'string', default: 'thumb' },
     'stop-after': { type: 'string' },
     goal: { type: 'string', default: 'speed' },
     fpu: { type: 'string' },
@@ -32,14 +35,17 @@ function scriptsIn(path) {
 
 const options = {
   stopAfter,
-  boards: flags.board,
+  boards: flags.board ?? (flags.host.length > 0 ? [] : ['mps2-an386']),
+  hosts: flags.host,
   goal: flags.goal,
-  machine: { fpu: flags.fpu, floatAbi: flags['float-abi'] },
+  machine: { target: flags.target, fpu: flags.fpu, floatAbi: flags['float-abi'] },
 };
 const paths = positionals.flatMap((path) => scriptsIn(resolve(process.env.INIT_CWD ?? '.', path)));
 const pool = new Tinypool({
   filename: new URL('./script.js', import.meta.url).href,
   runtime: 'child_process',
+  // A compiler finds its own parts through PATH.
+  env: process.env,
   minThreads: 1,
   maxThreads: Number(flags.jobs),
 });

@@ -10,8 +10,22 @@ export interface Machine {
   readonly floatAbi: FloatAbi;
 }
 
+/** A function's type, in C. */
+export interface Prototype {
+  readonly result: string;
+  readonly params: readonly string[];
+}
+
+/** How a C file of Ingot's own code fits in with the others of a program. */
+export interface CUnit {
+  /** What its local names start with. */
+  readonly name: string;
+  /** By symbol, the functions that take or give more than plain numbers, or that it knows only by their address. */
+  readonly prototypes: ReadonlyMap<string, Prototype>;
+}
+
 export interface TranscodeOptions extends PassControls {
-  readonly target: 'thumb';
+  readonly target: 'thumb' | 'c';
   readonly cpu: string;
   /** By default, the most that the CPU can have. */
   readonly fpu?: Fpu;
@@ -21,4 +35,5 @@ export interface TranscodeOptions extends PassControls {
   readonly bounds: 'check' | 'none';
   /** If given, only this many bytes of each guest's stack are backed by RAM. */
   readonly guestStack?: number;
+  readonly unit?: CUnit;
 }

@@ -42,6 +42,7 @@ export interface TargetSettings extends PassControls {
 export interface TargetOutput {
   readonly bytes: Uint8Array;
   readonly codeBytes: number;
+  readonly header?: string;
 }
 
 /** One folder behind one interface. */

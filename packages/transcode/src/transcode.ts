@@ -3,6 +3,7 @@ import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
 import { checkPassNames, checkRequiredPasses } from '@ingot/optimize';
 import { decodeModule, defaultPageSize, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
+import { c } from './c/target.js';
 import { reachablePart } from './call-graph.js';
 import type { LoweredModule } from './lower/function.js';
 import { lowerGuest } from './lower/guest.js';
@@ -14,7 +15,7 @@ import type { Target, TargetOutput } from './program.js';
 import { thumb } from './thumb/target.js';
 import { optimizeProgram } from './whole-program.js';
 
-const targets: Readonly<Record<TranscodeOptions['target'], Target>> = { thumb };
+const targets: Readonly<Record<TranscodeOptions['target'], Target>> = { thumb, c };
 
 export const passNames: readonly string[] = [
   ...[...firstPasses, ...nativePipeline].map(({ name }) => name),
@@ -25,6 +26,8 @@ export interface TranscodeReport {
   readonly machine: Machine;
   readonly functions: number;
   readonly codeBytes: number;
+  /** With the C target, the header's text. `codeBytes` is then the size of the source. */
+  readonly header?: string;
   /** The memories of a page or more in which `guestStack` found no stack. */
   readonly leftWhole: readonly string[];
 }
@@ -51,13 +54,13 @@ export async function transcode(
   await setImmediate();
   observer.signal?.throwIfAborted();
   const lowered = lowerGuest(module, options);
-  const { bytes, codeBytes } = compile(lowered, options, observer);
+  const { bytes, codeBytes, header } = compile(lowered, options, observer);
   const { gaps, memories } = lowered.instance;
   const leftWhole = gaps.flatMap((gap, index) =>
     !gap && memories[index].initial >= defaultPageSize ? [region.memory(index)] : [],
   );
   const functions = module.functions.filter(({ body }) => body).length;
-  return { bytes, report: { machine, functions, codeBytes, leftWhole } };
+  return { bytes, report: { machine, functions, codeBytes, header, leftWhole } };
 }
 
 /** Compiles Ingot's own code, which may use the intrinsics. */

@@ -4,7 +4,7 @@ import type { PassOptions } from './optimize.js';
 import { toCoreModule } from './wasm-input.js';
 
 export interface TranscodeOptions extends PassOptions {
-  readonly target?: 'thumb';
+  readonly target?: 'thumb' | 'c';
   readonly cpu?: string;
   readonly fpu?: 'none' | 'single' | 'double';
   readonly floatAbi?: 'soft' | 'softfp' | 'hard';
@@ -13,11 +13,11 @@ export interface TranscodeOptions extends PassOptions {
   readonly guestStack?: number;
 }
 
-/** Compiles a core module to a relocatable ELF object. */
+/** Compiles a core module to a relocatable ELF object, or to a C file. */
 export function transcode(input: Artifact, given: TranscodeOptions = {}): Promise<StageResult<TranscodeReport>> {
   const options = {
     target: given.target ?? 'thumb',
-    cpu: given.cpu ?? 'cortex-m4',
+    cpu: given.cpu ?? (given.target === 'c' ? 'any' : 'cortex-m4'),
     goal: given.goal ?? 'speed',
     bounds: given.bounds ?? 'check',
     guestStack: given.guestStack,

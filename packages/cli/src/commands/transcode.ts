@@ -2,14 +2,14 @@ import { formatBytes } from '@ingot/diagnostics';
 import type { TranscodeReport } from '@ingot/transcode';
 import type { InferredOptionTypes } from 'yargs';
 import type { TranscodeOptions } from '../api/transcode.js';
-import { artifactFiles, writeFiles } from '../files.js';
+import { artifactFiles, type Files, isDevice, writeFiles } from '../files.js';
 import { command } from './command.js';
 import { passFlags, passOptions } from './proof/optimize.js';
 import { sizeFlag } from './size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
 
 export const transcodeFlags = {
-  target: { choices: ['thumb'], default: 'thumb', describe: 'the kind of code to make' },
+  target: { choices: ['thumb', 'c'], default: 'thumb', describe: 'the kind of code to make' },
   cpu: { type: 'string', requiresArg: true, describe: 'cortex-m3, cortex-m4 (the default), cortex-m7 or cortex-m33' },
   fpu: {
     choices: ['none', 'single', 'double'],
@@ -44,11 +44,17 @@ export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlag
   };
 }
 
-export function transcodeSummary({ machine, codeBytes, leftWhole }: TranscodeReport): string[] {
+export function transcodeSummary({ machine, codeBytes, header, leftWhole }: TranscodeReport): string[] {
+  const made = header === undefined ? `code for the ${machine.cpu}` : 'C for your compiler';
   return [
-    row('compiled', `${formatBytes(codeBytes)} of code for the ${machine.cpu}; the machine code is not proved`),
+    row('compiled', `${formatBytes(codeBytes)} of ${made}; the machine code is not proved`),
     ...leftWhole.map((name) => row('warning', `--guest-stack found no stack in ${name}, and left it whole`)),
   ];
+}
+
+/** A C file's header lies beside it. */
+export function headerFiles(path: string, { header }: TranscodeReport): Files {
+  return header === undefined || isDevice(path) ? [] : [[`${path.replace(/\.c$/, '')}.h`, header]];
 }
 
 export const transcodeCommand = command({
@@ -66,7 +72,7 @@ export const transcodeCommand = command({
       ...passOptions(flags),
       ...transcodeOptions(flags),
     });
-    writeFiles(artifactFiles(flags.output, result));
+    writeFiles([...artifactFiles(flags.output, result), ...headerFiles(flags.output, result.report)]);
     session.result(result.report, [...transcodeSummary(result.report), ...signingSummary(flags)]);
   },
 });
