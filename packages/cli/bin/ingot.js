@@ -1,4 +1,6 @@
 #!/usr/bin/env node
 import { main } from '../dist/main.js';
+import { tuneEngine } from './tune-engine.js';
 
+tuneEngine();
 process.exitCode = await main(process.argv.slice(2));

@@ -1,13 +1,6 @@
 export { compareModules, type ModuleVerdict } from './compare.js';
-export { checkPassNames, checkRequiredPasses, type Goal, type Pass, type PassControls, runPasses } from './driver.js';
 export { type OptimizeOptions, type OptimizeResult, optimize } from './optimize.js';
-export { branches } from './passes/branches.js';
-export { deadCode } from './passes/dead-code.js';
-export { foldWith } from './passes/fold.js';
-export { numberValues } from './passes/number-values.js';
 export { passNames } from './pipeline.js';
 export type { FunctionReport, OptimizeReport } from './report.js';
-export { generalRules } from './rules/index.js';
-export { type Expression, parseRules, type Rule } from './rules/rule.js';
-export { Simplifier } from './rules/simplifier.js';
 export type { Resources } from './runner.js';
+export * from './toolkit.js';

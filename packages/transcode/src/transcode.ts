@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { IngotError, type Observer, quoted } from '@ingot/diagnostics';
 import { opaqueFeature } from '@ingot/ir';
-import { checkPassNames, checkRequiredPasses } from '@ingot/optimize';
+import { checkPassNames, checkRequiredPasses } from '@ingot/optimize/toolkit';
 import { decodeModule, defaultPageSize, functionName, type Module, pruneModule, validateModule } from '@ingot/wasm';
 import { c } from './c/target.js';
 import { reachablePart } from './call-graph.js';

@@ -7,7 +7,7 @@
  */
 import type { Observer } from '@ingot/diagnostics';
 import { type Node, tidy } from '@ingot/ir';
-import { runPasses } from '@ingot/optimize';
+import { runPasses } from '@ingot/optimize/toolkit';
 import { anything, between, exactly, intersection, type Range, sum, union } from './analysis/range.js';
 import { findStackPointers, type StackPointer } from './analysis/stack-pointers.js';
 import { Builder } from './builder.js';

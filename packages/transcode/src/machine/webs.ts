@@ -24,8 +24,8 @@ export class Web {
 
   get root(): Web {
     let web: Web = this;
-    while (web.merged) web = web.merged;
-    if (this.merged) this.merged = web;
+    // Each step halves the path, since a value that lives through many blocks makes a long one.
+    for (; web.merged; web = web.merged) web.merged = web.merged.merged ?? web.merged;
     return web;
   }
 

@@ -1,4 +1,4 @@
-import { foldWith, type Pass } from '@ingot/optimize';
+import { foldWith, type Pass } from '@ingot/optimize/toolkit';
 import { nativeRules } from './rules.js';
 
 const folding = foldWith(nativeRules);

@@ -1,4 +1,4 @@
-import { branches, deadCode, numberValues, type Pass } from '@ingot/optimize';
+import { branches, deadCode, numberValues, type Pass } from '@ingot/optimize/toolkit';
 import { addresses } from './addresses.js';
 import type { NativeContext } from './context.js';
 import { expandChecks } from './expand-checks.js';

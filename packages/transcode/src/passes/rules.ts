@@ -1,4 +1,4 @@
-import { generalRules, parseRules, type Rule, Simplifier } from '@ingot/optimize';
+import { generalRules, parseRules, type Rule, Simplifier } from '@ingot/optimize/toolkit';
 
 /** Rules that pay on a register machine, whatever they would do to stack code. */
 export const nativeRules: readonly Rule[] = [

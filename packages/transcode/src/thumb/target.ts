@@ -1,7 +1,7 @@
 /** The Thumb-2 target, for Armv7-M and Armv8-M Mainline. */
 import { IngotError, internalError, quoted } from '@ingot/diagnostics';
 import { verifyFunction } from '@ingot/ir';
-import { branches, deadCode, numberValues, type Pass, runPasses } from '@ingot/optimize';
+import { branches, deadCode, numberValues, type Pass, runPasses } from '@ingot/optimize/toolkit';
 import { CallGraph } from '../call-graph.js';
 import { allocateRegisters } from '../machine/allocate.js';
 import { manifestVersion } from '../manifest.js';
