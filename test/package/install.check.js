@@ -73,6 +73,11 @@ test('the installed command records what it really did, and the shipped policy r
   assert.deepEqual([result.verified, result.rebuilt, result.stages[2].options.bounds], [true, true, 'check']);
 });
 
+test('the installed command demangles names', async () => {
+  writeFileSync(join(project.cwd, 'rust.wat'), '(module (func $_RNvC4demo4main))');
+  assert.match(await project.ingot('inspect', 'rust.wat'), /guest +demo::main/);
+});
+
 test('a TypeScript program compiles against the API, and builds firmware that boots', async () => {
   const { cwd, run, ingot } = project;
   cpSync(join(root, 'test/package/program.ts'), join(cwd, 'program.ts'));
@@ -94,6 +99,8 @@ test('a TypeScript program compiles against the API, and builds firmware that bo
     proof: 'proved',
     verified: true,
     unsigned: 'not-verified',
+    inspected: 'image',
+    reported: 'verified',
     progressed: true,
     aborted: 'AbortError',
     mistyped: 'malformed-input',

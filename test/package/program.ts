@@ -5,10 +5,12 @@ import {
   build,
   fuse,
   IngotError,
+  inspect,
   link,
   optimize,
   type ProgressEvent,
   prove,
+  report,
   transcode,
   verify,
 } from 'ingot-toolchain';
@@ -40,6 +42,8 @@ console.log(
     proof: (await prove(whole.fuse, whole.optimize)).verdict,
     verified: (await verify(firmware, { keys: [read('k.pub')] })).verified,
     unsigned: await failureOf(verify(whole.link, { keys: [read('k.pub')] })),
+    inspected: (await inspect(firmware)).kind,
+    reported: (await report(firmware, { keys: [read('k.pub')], files: [whole.fuse, whole.optimize] })).chain,
     progressed: stages.has('optimize') && stages.has('transcode'),
     aborted: await failureOf(
       build([read('gauge.wat')], { ...options, signal: stop.signal, onProgress: () => stop.abort() }),

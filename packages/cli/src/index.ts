@@ -7,5 +7,6 @@ export { type Inspection, type InspectOptions, inspect } from './api/inspect.js'
 export { type LinkOptions, link } from './api/link.js';
 export { type OptimizeOptions, optimize } from './api/optimize.js';
 export { type ProveOptions, prove } from './api/prove.js';
+export { type Report, type ReportOptions, report } from './api/report.js';
 export { type TranscodeOptions, transcode } from './api/transcode.js';
 export { type VerifyOptions, verify } from './api/verify.js';

@@ -27,9 +27,8 @@ export type Naming = (original: string) => Named;
 
 const unnamed = /^func\d+$/;
 const madeByIngot = /^(start$|wasm_|ingot_)/;
-const adapter = /\/(?:adapter|export) .*$/s;
 
-export const isAdapter = (original: string): boolean => adapter.test(original);
+export const isAdapter = (original: string): boolean => /\/(adapter|export) /.test(original);
 
 export const isComponent = (group: string): boolean => !/^\(.*\)$/s.test(group);
 
@@ -37,24 +36,30 @@ export function fullName({ component, name }: Named): string {
   return isComponent(component) && component !== Group.guest ? `${component}/${name}` : name;
 }
 
+/** Instances nest, and a function's own name may have slashes too. An instance with no name has a number, which is certain. */
+function possibleOwners(original: string): string[] {
+  const [outermost, ...inner] = original.split('/', limits['nested components and types']).slice(0, -1);
+  let paths = [outermost];
+  for (const part of inner) {
+    if (!/^[\w.$-]+$/.test(part)) break;
+    paths = [...(/^\d+$/.test(part) ? [] : paths), `${paths.at(-1)}/${part}`];
+  }
+  return paths;
+}
+
 /** `originals` are the names of all of a guest's functions. */
 export async function namingOf(originals: readonly string[]): Promise<Naming> {
   const given = originals.filter((name) => !unnamed.test(name) && !madeByIngot.test(name));
   const isFused = given.length > 0 && given.every((name) => name.includes('/'));
-  const withAdapters = new Set(given.filter(isAdapter).map((name) => name.replace(adapter, '')));
+  const homes = new Set(given.map((name) => possibleOwners(name).at(-1)));
 
   const split = (original: string): Named => {
     if (!isFused) return { component: original.startsWith('ingot_') ? Group.glue : Group.guest, name: original };
     if (!original.includes('/'))
       return { component: unnamed.test(original) ? Group.unnamed : Group.glue, name: original };
-    // A function's own name may have slashes. A nested instance is known by its number, or by having an adapter.
-    const parts = original.split('/');
-    const isInstance = (depth: number): boolean =>
-      /^\d+$/.test(parts[depth - 1]) || withAdapters.has(parts.slice(0, depth).join('/'));
-    let depth = Math.min(parts.length - 1, limits['nested components and types']);
-    while (depth > 1 && !isInstance(depth)) depth--;
-    const instance = parts.slice(0, depth).join('/');
-    return { component: instance === 'ingot' ? Group.glue : instance, name: parts.slice(depth).join('/') };
+    // An instance with no function directly in it only holds others.
+    const instance = possibleOwners(original).find((path) => homes.has(path)) ?? original.split('/')[0];
+    return { component: instance === 'ingot' ? Group.glue : instance, name: original.slice(instance.length + 1) };
   };
 
   const plain = await demangle(originals.map((original) => split(original).name));

@@ -10,6 +10,7 @@ import {
   sum,
 } from '../sizes.js';
 import { type Footprint, footprintOf, isInRam } from './footprint.js';
+import { listingsOf } from './listing.js';
 import { type NativeProgram, readProgram } from './program.js';
 
 export interface NativeFunctionSize extends FunctionSize {
@@ -53,13 +54,21 @@ export function ramAreas({ elf }: NativeProgram): RamArea[] {
   return areas.sort((a, b) => (a.address ?? 0) - (b.address ?? 0));
 }
 
-export async function inspectNative(bytes: Uint8Array, _wantsCode?: Selection): Promise<NativeContents> {
+export async function inspectNative(bytes: Uint8Array, wantsCode?: Selection): Promise<NativeContents> {
   const program = await readProgram(bytes);
   const { elf } = program;
   const isImage = elf.entry !== undefined;
+  const listings = listingsOf(program, wantsCode ? program.functions.filter(wantsCode) : []);
   const functions = program.functions.map((func): NativeFunctionSize => {
     const { component, name, symbol, address, bytes: size } = func;
-    return { component, name, symbol, address: isImage ? address : undefined, bytes: size };
+    return {
+      component,
+      name,
+      symbol,
+      address: isImage ? address : undefined,
+      bytes: size,
+      code: listings.get(func)?.lines,
+    };
   });
   const undefinedSymbols = elf.symbols.filter(({ section, binding }) => section === undefined && binding === 'global');
   return {

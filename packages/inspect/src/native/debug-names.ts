@@ -1,6 +1,6 @@
 /** The names that guests gave their functions. Symbols cannot hold them, so they are in the debugging information. */
 import { IngotError } from '@ingot/diagnostics';
-import type { ElfFile } from '@ingot/elf';
+import { alignUp, type ElfFile } from '@ingot/elf';
 import { Reader, readTerminated } from '@ingot/wasm';
 
 export interface DebugName {
@@ -28,7 +28,8 @@ export function debugNamesOf({ sections }: ElfFile): DebugName[] {
         const [_file, _lines] = [readTerminated(reader), word()];
         const [symbol, address] = [symbolAt.get(reader.position), word()];
         const [_size, _abbreviation] = [word(), reader.byte()];
-        names.push({ name: readTerminated(reader), place: symbol ?? address });
+        // Code lies at even addresses, but GNU ld leaves these one short.
+        names.push({ name: readTerminated(reader), place: symbol ?? alignUp(address, 2) });
       }
       if (end < reader.position || end > reader.bytes.length) break;
       reader.position = end;

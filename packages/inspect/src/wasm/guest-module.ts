@@ -9,7 +9,7 @@ import {
   scanCode,
   validateModule,
 } from '@ingot/wasm';
-import { Group, isAdapter, isComponent, type Named, namingOf } from '../names.js';
+import { fullName, Group, isAdapter, isComponent, type Named, namingOf } from '../names.js';
 import { groupBy } from '../sizes.js';
 
 export interface GuestFunction extends Named {
@@ -37,6 +37,11 @@ export async function nameFunctions(module: Module): Promise<GuestModule> {
   );
   const naming = await namingOf(defined.map(({ original }) => original));
   return { module, functions: defined.map((func) => ({ ...func, ...naming(func.original) })) };
+}
+
+/** What to call each function, imports included. */
+export function namesByIndex({ module, functions }: GuestModule): string[] {
+  return [...module.functions.flatMap((func) => func.import?.name ?? []), ...functions.map(fullName)];
 }
 
 /** The index of each thing in `space` that a function refers to, once for each reference. */

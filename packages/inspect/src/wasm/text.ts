@@ -1,15 +1,15 @@
 /** Functions as WAT, printed by wasm-tools. */
 import { IngotError } from '@ingot/diagnostics';
 import { encodeModule } from '@ingot/wasm';
-import { fullName } from '../names.js';
-import type { GuestModule } from './guest-module.js';
+import { type GuestModule, namesByIndex } from './guest-module.js';
 
 /** The lines of each defined function, by its index. */
-export async function functionTexts({ module, functions }: GuestModule): Promise<Map<number, string[]>> {
-  const names = new Map(functions.map((func) => [func.index, fullName(func)]));
+export async function functionTexts(guest: GuestModule): Promise<Map<number, string[]>> {
+  const { module, functions } = guest;
+  const names = namesByIndex(guest);
   const bytes = encodeModule({
     ...module,
-    functions: module.functions.map((func, index) => ({ ...func, name: names.get(index) ?? func.import?.name })),
+    functions: module.functions.map((func, index) => ({ ...func, name: names[index] })),
     data: module.data.map((segment) => ({ ...segment, bytes: new Uint8Array() })),
     customs: [],
   });

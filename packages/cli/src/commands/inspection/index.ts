@@ -1,3 +1,4 @@
 import { inspectCommand } from './inspect.js';
+import { reportCommand } from './report.js';
 
-export const inspectionCommands = [inspectCommand];
+export const inspectionCommands = [inspectCommand, reportCommand];

@@ -1,6 +1,6 @@
-import { IngotError, parseSize, quoted } from '@ingot/diagnostics';
 import { readArtifact, readFile } from '../../files.js';
 import { command } from '../command.js';
+import { sizeFlag } from '../size-flag.js';
 
 const text = { type: 'string', requiresArg: true } as const;
 
@@ -18,13 +18,10 @@ export const inspectCommand = command({
     }),
   async run(flags, session) {
     const [{ inspect }, { describe }] = await Promise.all([import('../../api/inspect.js'), import('./describe.js')]);
-    const { file, board, disassemble, 'guest-stack': stack } = flags;
-    const guestStack = stack === undefined ? undefined : parseSize(stack);
-    if (stack !== undefined && guestStack === undefined)
-      throw new IngotError('usage', `--guest-stack takes a size, such as 4096 or 4K, and not ${quoted(stack)}`);
+    const { file, board, disassemble } = flags;
     const inspection = await inspect(readArtifact(file), {
       board: board && /\.toml$/i.test(board) ? readFile(board) : board,
-      guestStack,
+      guestStack: sizeFlag('guest-stack', flags['guest-stack']),
       bytePages: flags['byte-pages'],
       function: flags.function,
       disassemble,

@@ -1,0 +1,84 @@
+import { sha256, type Verification, VerificationError } from '@ingot/attest';
+import { IngotError, notA } from '@ingot/diagnostics';
+import { isElf } from '@ingot/elf';
+import type { Wanted } from '@ingot/inspect';
+import { version } from '../version.js';
+import { type Artifact, concerning } from './artifact.js';
+import { refuseOpaque } from './inspect.js';
+import { type TrustOptions, verify } from './verify.js';
+import { toBinary } from './wasm-input.js';
+
+/** Without keys, identities or a policy, the page calls the chain not verified, and its proofs only claimed. */
+export interface ReportOptions extends TrustOptions {
+  /** The components and the stages' outputs, in any order. Each is known by its digest, and others are passed over. */
+  readonly files?: Iterable<Artifact>;
+}
+
+export interface Report {
+  readonly version: 1;
+  /** One page, which needs no other file. */
+  readonly html: string;
+  readonly chain: 'verified' | 'unchecked' | 'refused' | 'absent';
+  /** Why the chain was refused, or why there being none is a failure. The page says so too. */
+  readonly refusal?: IngotError;
+  /** The files that the chain names and the page can use. Each that was found has its `name`. */
+  readonly files: readonly Wanted[];
+}
+
+/** A page about an ELF image, for an engineer or an assessor. It shows no more of a name than the last part of its path. */
+export async function report(image: Artifact, options: ReportOptions = {}): Promise<Report> {
+  const { gather, readClaims, renderPage } = await import('@ingot/inspect');
+  const claims = image.chain === undefined ? undefined : await readClaims(image.chain, image.bytes);
+  await concerning(image.name, () => {
+    refuseOpaque(image.bytes, claims);
+    if (!isElf(image.bytes))
+      throw new IngotError('malformed-input', notA('an ELF image', image.bytes), {
+        help: 'for other files, use `ingot inspect`',
+      });
+  });
+  const { verification, refusal } = await verifyIfAsked(image, options);
+
+  const named = new Set(
+    claims?.stages.flatMap(({ output, dependencies }) => [output, ...dependencies].map((file) => file.sha256)),
+  );
+  const files = new Map<string, Artifact>();
+  for (const file of options.files ?? []) {
+    const digest = sha256(file.bytes);
+    if (named.has(digest) && !files.has(digest)) files.set(digest, file);
+  }
+  const findings = await concerning(image.name, () =>
+    gather({
+      image: withoutFolder(image),
+      verification,
+      async find(digest) {
+        const file = files.get(digest);
+        return file && { ...withoutFolder(file), bytes: await concerning(file.name, () => toBinary(file.bytes)) };
+      },
+    }),
+  );
+  const { standing } = findings;
+  return {
+    version: 1,
+    html: renderPage(findings, version),
+    chain: standing.kind,
+    refusal:
+      refusal ??
+      (standing.kind === 'refused' ? new IngotError('not-verified', standing.reason).within(image.name) : undefined),
+    files: findings.files,
+  };
+}
+
+const withoutFolder = (file: Artifact): Artifact => ({ ...file, name: file.name.replace(/^.*[\\/]/s, '') });
+
+async function verifyIfAsked(
+  image: Artifact,
+  { keys = [], identities = [], policy, readPolicyFile }: TrustOptions,
+): Promise<{ verification?: Verification; refusal?: IngotError }> {
+  if (keys.length + identities.length === 0 && !policy) return {};
+  try {
+    return { verification: await verify(image, { keys: keys.map(withoutFolder), identities, policy, readPolicyFile }) };
+  } catch (error) {
+    if (!(error instanceof VerificationError)) throw error;
+    return { verification: error.verification, refusal: error };
+  }
+}

@@ -1,0 +1,91 @@
+import { IngotError } from '@ingot/diagnostics';
+import type { Artifact } from '../../api/artifact.js';
+import type { Report } from '../../api/report.js';
+import { readArtifact, readFile, writeFiles } from '../../files.js';
+import { keyListFlag, trustFlags, trustOptions } from '../attestation/trust-flags.js';
+import { command } from '../command.js';
+import { row } from '../stage-io.js';
+import { filesAt, filesNear } from './search.js';
+
+const standings: Readonly<Record<Report['chain'], string>> = {
+  verified: 'verified',
+  unchecked: 'not verified, so its proofs are shown as claims; pass --key or --policy',
+  refused: 'refused, so the page shows only what the image holds',
+  absent: 'none beside the image, so the page shows only what the image holds',
+};
+
+export const reportCommand = command({
+  usage: 'report <image> [files..]',
+  summary: 'Write one HTML page about an image: its components, sizes, code, proofs and chain',
+  flags: (parser) =>
+    parser
+      .positional('image', { type: 'string', demandOption: true })
+      .positional('files', {
+        type: 'string',
+        array: true,
+        describe: 'the inputs, and the folder from `build --keep`, unless they are beside the image',
+      })
+      .options({
+        output: { alias: 'o', type: 'string', demandOption: true, requiresArg: true, describe: 'the page to write' },
+        key: keyListFlag('a public key to verify the chain with, in PEM form'),
+        ...trustFlags,
+      }),
+  async run(flags, session) {
+    const [{ report }, { sha256 }] = await Promise.all([import('../../api/report.js'), import('@ingot/attest')]);
+    const { image, files: places = [], output, key } = flags;
+    const given = places.map((place) => ({ place, paths: filesAt(place) }));
+    const digests = new Map<string, string>();
+    function* candidates(): Generator<Artifact> {
+      for (const file of given.flatMap(({ paths }) => paths).map(readFile)) {
+        digests.set(file.name, sha256(file.bytes));
+        yield file;
+      }
+      for (const path of filesNear(image)) yield* readIfAllowed(path);
+    }
+    const { html, refusal, ...result } = await report(readArtifact(image), {
+      ...trustOptions(flags, key),
+      files: candidates(),
+    });
+
+    const isUsed = (path: string): boolean => result.files.some((file) => file.sha256 === digests.get(path));
+    const stray = given.find(({ paths }) => !paths.some(isUsed));
+    if (stray && !refusal) throw strayError(stray.place, image, result.chain);
+    writeFiles([[output, html]]);
+
+    const used = [...new Set(result.files.flatMap(({ name }) => name ?? []))];
+    const missing = result.files.filter(({ name }) => name === undefined).length;
+    const error = refusal && { code: refusal.code, message: refusal.message, notes: refusal.notes, help: refusal.help };
+    session.result({ ...result, output, error }, [
+      row('chain', standings[result.chain]),
+      ...(used.length > 0 ? [row('used', used.join(', '))] : []),
+      ...(missing > 0
+        ? [row('missing', `${missing} of the build's files; name its inputs, and the folder from \`build --keep\``)]
+        : []),
+      row('wrote', output),
+    ]);
+    if (refusal) session.complain(refusal);
+    return refusal?.exitStatus;
+  },
+});
+
+/** Nobody asked for a file that only lay nearby, so one that cannot be read is no fault. */
+function readIfAllowed(path: string): Artifact[] {
+  try {
+    return [readFile(path)];
+  } catch (error) {
+    if (error instanceof IngotError) return [];
+    throw error;
+  }
+}
+
+function strayError(place: string, image: string, chain: Report['chain']): IngotError {
+  if (chain === 'absent') {
+    return new IngotError('usage', `${image} has no chain to check ${place} against`, {
+      help: 'keep the .intoto.jsonl file beside it',
+    });
+  }
+  return new IngotError('usage', `${place} is neither an input nor a module of the build that made ${image}`, {
+    notes: ['files are known by the SHA-256 that the chain gives'],
+    help: 'build again with --keep, from the same inputs and with the same flags',
+  });
+}

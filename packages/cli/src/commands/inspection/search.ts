@@ -1,0 +1,43 @@
+/** Where a build's other files may lie. Looking is safe, since a file is used only if the chain names its digest. */
+import { readdirSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+
+const guestFile = /\.(wasm|wat)$/i;
+/** What `build --keep` calls the files that a report uses. */
+const keptNames = ['fused.wasm', 'optimized.wasm'];
+
+function kindOf(path: string): 'file' | 'folder' | undefined {
+  try {
+    const stats = statSync(path);
+    return stats.isDirectory() ? 'folder' : stats.isFile() ? 'file' : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function entriesOf(folder: string): string[] {
+  try {
+    return readdirSync(folder)
+      .sort()
+      .map((name) => join(folder, name));
+  } catch {
+    return [];
+  }
+}
+
+/** The guests in a folder, and what was kept in the folders just inside it. */
+function guestsIn(folder: string): string[] {
+  const entries = entriesOf(folder);
+  const kept = entries.flatMap((entry) => keptNames.map((name) => join(entry, name)));
+  return [...entries.filter((path) => guestFile.test(path)), ...kept].filter((path) => kindOf(path) === 'file');
+}
+
+/** A file stands for itself, and a folder for the guests in it. */
+export function filesAt(path: string): string[] {
+  return kindOf(path) === 'folder' ? guestsIn(path) : [path];
+}
+
+/** Beside the image, and in the current folder. */
+export function filesNear(image: string): string[] {
+  return [...new Set([resolve(dirname(image)), resolve()])].flatMap(guestsIn);
+}
