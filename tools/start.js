@@ -1,4 +1,4 @@
-// Builds the example into signed firmware, verifies it, and boots it if QEMU is here.
+// Builds the example into signed firmware, verifies it, reports on it, and boots it if QEMU is here.
 import './build.js';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { root, run, runPackaged, succeeds } from './run.js';
@@ -18,8 +18,9 @@ writeFileSync(`${root}out/hello.wasm`, await componentNew(core, [['wasi_snapshot
 console.log('Compiled examples/hello to the component out/hello.wasm.');
 
 if (!existsSync(`${root}out/example.key`)) ingot('keygen', '-o', 'out/example.key');
-ingot('build', 'out/hello.wasm', '-o', 'out/hello.elf', '--key', 'out/example.key');
+ingot('build', 'out/hello.wasm', '--key', 'out/example.key', '--keep', 'out/stages', '-o', 'out/hello.elf');
 ingot('verify', 'out/hello.elf', '--key', 'out/example.key.pub');
+ingot('report', 'out/hello.elf', '--key', 'out/example.key.pub', '-o', 'out/hello.html');
 if (succeeds('qemu-system-arm', ['--version'])) {
   ingot('run', 'out/hello.elf');
 } else {
@@ -27,3 +28,4 @@ if (succeeds('qemu-system-arm', ['--version'])) {
     '\nTo boot it, install QEMU (`apt install qemu-system-arm`, or `brew install qemu`) and run `npm start` again.',
   );
 }
+console.log('\nOpen out/hello.html to see what was built. docs/tutorial.md goes on from C and Rust source.');
