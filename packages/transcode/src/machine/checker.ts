@@ -45,12 +45,15 @@ class Machine<Op> {
   readonly empty: Contents;
   private readonly func: MachineFunction<Op>;
   private readonly files: readonly RegisterFile[];
+  /** By value, a list of it alone. With one list for each, most contents are seen at once to be the same. */
+  private readonly alone: readonly (readonly number[])[];
   private contents: Contents = [];
   private blockIndex = 0;
 
   constructor(func: MachineFunction<Op>, files: readonly RegisterFile[]) {
     this.func = func;
     this.files = files;
+    this.alone = func.values.map((_, value) => [value]);
     this.empty = Array(files.length * registersPerFile).fill(nothing);
   }
 
@@ -75,7 +78,7 @@ class Machine<Op> {
         this.fail(`v${uses[i]} is not in register ${useRegisters[i]}`);
     if (!meetsConstraints(instruction)) this.fail('a constraint is not met');
     if (constraints.clobbers) this.clobber(constraints.clobbers === 'all');
-    for (let i = 0; i < defs.length; i++) this.write(defRegisters[i], [defs[i]]);
+    for (let i = 0; i < defs.length; i++) this.write(defRegisters[i], this.alone[defs[i]]);
     this.transferAll(instruction.after);
   }
 
@@ -107,7 +110,7 @@ class Machine<Op> {
   private read(place: Place): readonly number[] {
     if (place.kind === 'register') return this.inRegister(place.register);
     if (place.kind === 'slot') return heldAt(this.contents, this.slotAt(place.offset));
-    return this.func.values[place.value].recipe ? [place.value] : this.fail(`v${place.value} has no recipe`);
+    return this.func.values[place.value].recipe ? this.alone[place.value] : this.fail(`v${place.value} has no recipe`);
   }
 
   private write(register: number, values: readonly number[]): void {
@@ -158,16 +161,18 @@ function acrossEdge<Op>(contents: Contents, to: MachineBlock<Op>, from: MachineB
   );
 }
 
+const common = (a: readonly number[], b: readonly number[]): number[] => a.filter((value) => b.includes(value));
+
 /** Says whether anything was lost. */
 function intersect(known: Contents, arriving: Contents): boolean {
   let changed = false;
   for (let at = 0; at < known.length; at++) {
     const values = known[at];
-    if (values.length === 0) continue;
-    const others = heldAt(arriving, at);
-    if (values === others) continue;
-    known[at] = values.filter((value) => others.includes(value));
-    changed ||= known[at].length < values.length;
+    if (values === nothing || values === heldAt(arriving, at)) continue;
+    const kept = common(values, heldAt(arriving, at));
+    if (kept.length === values.length) continue;
+    known[at] = kept.length > 0 ? kept : nothing;
+    changed = true;
   }
   return changed;
 }

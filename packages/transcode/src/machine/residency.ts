@@ -59,16 +59,19 @@ const shareNeeded = (distance: number): number => (distance < farAway ? 0.499 : 
 export function planResidency<Op>(problem: Problem<Op>): BlockPlan[] {
   const planner = new BlockPlanner(problem);
   const barred = problem.func.blocks.map(() => none);
-  let earlier: BlockPlan[] | undefined;
+  let earlier: readonly BlockPlan[] = [];
   for (let attempt = 1; ; attempt++) {
     const plans: BlockPlan[] = [];
-    for (const block of problem.func.blocks) {
+    const isAsBefore = ({ index }: MachineBlock<Op>): boolean =>
+      index < plans.length && plans[index] === earlier[index];
+    const planBlock = (block: MachineBlock<Op>, old: BlockPlan | undefined): BlockPlan => {
+      if (old && block.predecessors.every(isAsBefore)) return old;
       const entry = chooseEntry(problem, block, plans, barred[block.index]);
       const dirty = entry.filter((value) => arrivesDirty(block, value, plans));
-      const old = earlier?.[block.index];
       const stands = old && sameNumbers(old.entry, entry) && sameNumbers(old.dirtyOnEntry, dirty);
-      plans.push(stands ? old : planner.plan(block, entry, dirty));
-    }
+      return stands ? old : planner.plan(block, entry, dirty);
+    };
+    for (const block of problem.func.blocks) plans.push(planBlock(block, earlier.at(block.index)));
     if (attempt === mostAttempts || !barLosers(problem, plans, barred)) return plans;
     earlier = plans;
   }

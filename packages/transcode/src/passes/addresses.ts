@@ -46,8 +46,9 @@ function findFamilies(func: Func, { instance }: NativeContext): Family[] {
     const base = address.op === 'i32.add' ? address.args[0] : address;
     const pointer = address.op === 'i32.add' ? address.args[1] : func.constant('i32', 0);
     if (base.op !== 'symbol' || !instance.isRegion(base.imm.symbol)) continue;
+    const addsConstant = pointer.op === 'i32.add' && pointer.args[1].isConstant;
     // An index that is itself constant is always zero.
-    const { base: index = func.constant('i32', 0), distance: added } = displacement(pointer, 1);
+    const { base: index = func.constant('i32', 0), distance: added } = displacement(pointer, addsConstant ? 1 : 0);
     const key = `${base.imm.symbol} ${index.id} ${node.block?.cold}`;
     if (!families.has(key)) families.set(key, { memory: base.imm.symbol, index, accesses: [] });
     families.get(key)?.accesses.push({ node, offset: (base.imm.offset + added + node.imm.offset) | 0 });
