@@ -72,3 +72,24 @@ test('the checker refuses a broken constraint, and a register that is not to be 
   expect(() => checkAllocation(misplaced, files)).toThrow('constraint');
   expect(() => checkAllocation(trespassing, files)).toThrow('may not be written');
 });
+
+test('the checker sees a store spoil the slots that it overlaps, and no others', () => {
+  const doubles = { forTemporaries: [32], forVariables: [32], calleeSaved: new Set(), slotBytes: 8 };
+  const registers = [0, 32];
+  /** Stores a word and a double, with `first` first, then loads and uses that one. */
+  const check = (first, offsets) => {
+    const slot = (value) => ({ kind: 'slot', offset: offsets[value] });
+    const [define, use] = [new Instruction('entry', [0, 1], []), new Instruction('return', [], [first])];
+    Object.assign(define.defRegisters, registers);
+    for (const value of [first, 1 - first]) define.after.push({ from: inRegister(registers[value]), to: slot(value) });
+    use.before.push({ from: slot(first), to: inRegister(registers[first]) });
+    use.useRegisters[0] = registers[first];
+    const block = { index: 0, instructions: [define, use], phis: [], predecessors: [], successors: [], opening: [] };
+    checkAllocation({ name: 'overlap', blocks: [block], values: [{ file: 0 }, { file: 1 }] }, [...files, doubles]);
+  };
+  for (const first of [0, 1]) {
+    for (const word of [4, 16]) check(first, [word, 8]);
+    for (const word of [8, 12]) expect(() => check(first, [word, 8])).toThrow(/is not in register|of the wrong file/);
+    expect(() => check(first, [6, 8])).toThrow('no slot');
+  }
+});
