@@ -154,24 +154,30 @@ function acrossEdge<Op>(contents: Contents, to: MachineBlock<Op>, from: MachineB
   const phis = to.phis.map(({ value }) => value);
   const operands = to.phis.map(({ args }) => args[edge]);
   const isInvolved = (value: number): boolean => phis.includes(value) || operands.includes(value);
-  return contents.map((values) =>
-    values.length > 0 && values.some(isInvolved)
-      ? values.filter((value) => !phis.includes(value)).concat(phis.filter((_, i) => values.includes(operands[i])))
-      : values,
-  );
+  // Many places can hold one long list, as when a loop's variables all start at zero. They go on sharing it.
+  const renamed = new Map<readonly number[], readonly number[]>();
+  return contents.map((values) => {
+    if (values.length === 0 || !values.some(isInvolved)) return values;
+    const held =
+      renamed.get(values) ??
+      values.filter((value) => !phis.includes(value)).concat(phis.filter((_, i) => values.includes(operands[i])));
+    renamed.set(values, held);
+    return held;
+  });
 }
-
-const common = (a: readonly number[], b: readonly number[]): number[] => a.filter((value) => b.includes(value));
 
 /** Says whether anything was lost. */
 function intersect(known: Contents, arriving: Contents): boolean {
   let changed = false;
+  let last = { values: nothing, others: nothing, kept: nothing };
   for (let at = 0; at < known.length; at++) {
     const values = known[at];
-    if (values === nothing || values === heldAt(arriving, at)) continue;
-    const kept = common(values, heldAt(arriving, at));
-    if (kept.length === values.length) continue;
-    known[at] = kept.length > 0 ? kept : nothing;
+    const others = values === nothing ? nothing : heldAt(arriving, at);
+    if (values === others) continue;
+    if (values !== last.values || others !== last.others)
+      last = { values, others, kept: values.filter((value) => others.includes(value)) };
+    if (last.kept.length === values.length) continue;
+    known[at] = last.kept.length > 0 ? last.kept : nothing;
     changed = true;
   }
   return changed;
