@@ -1,0 +1,300 @@
+// Each parser, with its `share` of the inputs. `make` gives a damaged input and `read` parses it. Of those that are
+// accepted, `onward` per cent then `goOn` through the stages that come after the parser.
+import { createPrivateKey, sign } from 'node:crypto';
+import { linksOf, pemSigner, readPolicy, readPublicKey, sha256 } from '@ingot/attest';
+import { decodeComponent, hostInterfaceOf, validateComponent } from '@ingot/component';
+import { archiveMembers, isElf, readElf } from '@ingot/elf';
+import { fuse } from '@ingot/fuse';
+import * as linker from '@ingot/link';
+import { optimize } from '@ingot/optimize';
+import { readManifest, transcode } from '@ingot/transcode';
+import { decodeModule, validateModule } from '@ingot/wasm';
+import { inspect, link, verify } from 'ingot-toolchain';
+import { attest, seal } from 'ingot-toolchain/attestation';
+import { bindgen } from '../../packages/cli/dist/api/bindgen.js';
+import { exportBill, exportLayout } from '../../packages/cli/dist/api/exports.js';
+import { toBinary } from '../../packages/cli/dist/api/wasm-input.js';
+import { flagsOf } from '../../packages/cli/dist/command-line/flags.js';
+import { parseProjectFile } from '../../packages/cli/dist/command-line/project-file.js';
+import { drawChain } from '../../packages/cli/dist/commands/attestation/tree.js';
+import { buildCommand } from '../../packages/cli/dist/commands/build.js';
+import { describe } from '../../packages/cli/dist/commands/inspection/describe.js';
+import { parseArguments } from '../../packages/link/dist/invoke/wave.js';
+import * as damage from './mutate.js';
+
+const file = (bytes, chain) => ({ name: 'input', bytes, chain });
+const defaultBoard = linker.builtInBoard(linker.defaultBoard);
+
+function readModule(bytes) {
+  const module = decodeModule(bytes);
+  validateModule(module);
+  return hostInterfaceOf(module);
+}
+
+/** What a stage wrote must be valid. To refuse it would be to blame the user for Ingot's fault. */
+function ownModule({ bytes }, stage) {
+  try {
+    readModule(bytes);
+    return bytes;
+  } catch (cause) {
+    throw new Error(`${stage} wrote a module that is refused: ${cause.message}`, { cause });
+  }
+}
+
+async function look(bytes, random) {
+  const disassemble = bytes[6] !== 1 && random.chance(50);
+  describe('input', await inspect(file(bytes), { disassemble }), disassemble ? 'code' : 'all');
+}
+
+function linkSomehow(object, random) {
+  const inputs = [file(object)];
+  if (random.chance(30)) return linker.linkLibrary(inputs, { prefix: 'guest' });
+  const isCommand = readManifest(readElf(object))?.exports.some(({ name }) => name === '_start');
+  const options = { board: defaultBoard, format: 'elf', invoke: isCommand ? undefined : 'run()' };
+  return linker.linkMap(linker.link(inputs, options));
+}
+
+/** Each stage costs several times what the one before it does, and so takes fewer of the inputs. */
+async function throughStages(bytes, random) {
+  if (random.chance(10)) return look(bytes, random);
+  const goal = random.pick(['speed', 'size']);
+  let module = ownModule(await fuse([file(bytes)], { memory: random.pick(['multi', 'multi', 'single']) }), 'fuse');
+  if (!random.chance(Math.min(60, 12_000 / module.length))) return;
+  if (random.chance(15)) module = ownModule(await optimize(module, { goal, disable: [], threads: 1 }), 'optimize');
+  const cpu = random.pick(['cortex-m3', 'cortex-m4']);
+  const guestStack = random.pick([undefined, 1024]);
+  const object = await transcode(module, { target: 'thumb', cpu, goal, bounds: 'check', guestStack });
+  if (random.chance(30)) linkSomehow(object.bytes, random);
+}
+
+function wasmTargets(seeds) {
+  const stages = { read: readModule, onward: 100, goOn: throughStages };
+  return {
+    'core wasm': { ...stages, share: 48, make: (random) => damage.mutateWasm(random.pick(seeds.modules), random) },
+    component: {
+      share: 40,
+      make: (random) => damage.mutateWasm(random.pick(seeds.components), random),
+      read: (bytes) => validateComponent(decodeComponent(bytes)),
+      onward: 100,
+      goOn: (bytes, random) =>
+        random.chance(20)
+          ? bindgen(file(bytes), { language: random.pick(['c', 'rust']), library: random.chance(50) })
+          : throughStages(bytes, random),
+    },
+    'DWARF lines': {
+      ...stages,
+      share: 14,
+      onward: 25,
+      make: (random) => damage.mutateCustomSection(random.pick(seeds.dwarf), '.debug_line', damage.mutateBytes, random),
+    },
+    'custom sections': {
+      ...stages,
+      share: 16,
+      onward: 25,
+      make: (random) =>
+        damage.mutateCustomSection(
+          ...random.pick([
+            [seeds.named, 'name', damage.mutateBytes],
+            [seeds.lined, 'ingot.lines', damage.mutateBytes],
+            [seeds.described, 'ingot.interface', (bytes) => damage.mutateJson(`${bytes}`, random)],
+          ]),
+          random,
+        ),
+    },
+    'WAT and WIT': {
+      share: 1,
+      make: (random) => damage.mutateText(random.pick([...seeds.wat, seeds.wit]), random),
+      read: (bytes) => (bytes.includes('world') ? bindgen(file(bytes)) : toBinary(bytes)),
+      onward: 100,
+      goOn: async (bytes, random) => bytes.includes('world') || throughStages(await toBinary(bytes), random),
+    },
+  };
+}
+
+function nativeTargets(seeds) {
+  const object = {
+    read: (bytes) => readManifest(readElf(bytes)),
+    goOn: (bytes, random) => (random.chance(40) ? look(bytes, random) : linkSomehow(bytes, random)),
+  };
+  const calls = [
+    "scalars(true, -5, 0x10, 1.5e3, '\\u{e9}')",
+    'nested([nothing, ratio(-inf), at({x: 1, y: -2, label: some("a\\n")})], {read, write}, err(green))',
+    'nested([at({y: 0, x: 255})], {}, "text")',
+  ];
+  const { exports } = hostInterfaceOf(decodeModule(seeds.described));
+  return {
+    'ELF object': {
+      ...object,
+      share: 16,
+      onward: 8,
+      make: (random) => damage.mutateElf(random.pick([...seeds.objects, seeds.driver]), random),
+    },
+    'ELF image': {
+      share: 6,
+      make: (random) =>
+        random.chance(90)
+          ? damage.mutateElf(seeds.image, random)
+          : damage.mutateNote(seeds.image, '.ingot.image', random),
+      read: (bytes) => [
+        linker.imageBoard(bytes),
+        linker.describeCaller(bytes, linker.landmarksOf(bytes).traps[0] ?? 0x501),
+      ],
+      onward: 10,
+      goOn: look,
+    },
+    archive: {
+      share: 8,
+      make: (random) =>
+        Buffer.concat(
+          random.chance(50)
+            ? [damage.mutateBytes(seeds.archive.subarray(0, 300), random), seeds.archive.subarray(300)]
+            : [damage.mutateBytes(seeds.archive, random)],
+        ),
+      read: (bytes) => archiveMembers(bytes).filter(isElf).map(readElf),
+      onward: 1,
+      goOn: (bytes) => linker.link([file(seeds.objects[0]), file(bytes)], { board: defaultBoard, format: 'elf' }),
+    },
+    manifest: {
+      ...object,
+      share: 6,
+      onward: 40,
+      make: (random) => damage.mutateNote(random.pick(seeds.objects), '.ingot.manifest', random),
+    },
+    WAVE: {
+      share: 12,
+      make: (random) => damage.mutateText(random.pick(calls), random),
+      read(bytes) {
+        const { name, type } = exports.find((each) => `${bytes}`.startsWith(each.name)) ?? exports[0];
+        parseArguments(
+          `${bytes}`.slice(name.length),
+          type.params.map((param) => param.type),
+          false,
+        );
+      },
+      onward: 8,
+      goOn: (bytes) =>
+        linker.link([file(seeds.valuesObject)], { board: defaultBoard, format: 'elf', invoke: `${bytes}` }),
+    },
+    board: {
+      share: 8,
+      make: (random) => damage.mutateToml(random.pick(seeds.boards), random),
+      read: linker.parseBoard,
+      onward: 10,
+      goOn: (bytes, random) =>
+        link([file(seeds.objects[0])], {
+          board: file(bytes),
+          unsigned: true,
+          format: random.pick(['elf', 'bin', 'hex', 'uf2']),
+          console: random.pick([undefined, 'uart']),
+        }),
+    },
+  };
+}
+
+function attestationTargets({ keys: [ed25519, ecdsa], linked, sealed, outputs, bill, small }) {
+  const signer = { key: Buffer.from(ed25519.key) };
+  const trust = { keys: [file(Buffer.from(ed25519.pub))] };
+  const privateKey = createPrivateKey(ed25519.key);
+  const policy = `version = 1
+    tool-versions = ["0.*"]
+    builders = ["urn:*"]
+    inputs = ["${sha256(small)}"]
+    signers = { release = { key = """${ed25519.pub}""" }, review = { key = "review.pub" } }
+    stages = [
+      { name = "fuse", signers = ["release"], threshold = 1, options = { handles = { at-most = 300 } } },
+      { name = "optimize", outcome.changes.putBack = 0 },
+      { name = "transcode", options = { cpu = { one-of = ["cortex-m4"] }, guestStack = { unset = true } } },
+      { name = "link", options.board.flash.size = { at-least = 1 } },
+      { name = "seal", optional = true },
+    ]`;
+  const readPolicyFile = () => Buffer.from(ecdsa.pub);
+
+  /** Signed again, so that what the statement says is believed. */
+  const withStatement = (envelope, random) => {
+    const payload = damage.mutateJson(`${Buffer.from(envelope.payload, 'base64')}`, random);
+    const preface = `DSSEv1 ${envelope.payloadType.length} ${envelope.payloadType} ${payload.length} `;
+    const sig = sign(null, Buffer.concat([Buffer.from(preface), payload]), privateKey).toString('base64');
+    return JSON.stringify({ ...envelope, payload: payload.toString('base64'), signatures: [{ sig }] });
+  };
+  const damaged = (line, random) =>
+    random.chance(75) ? withStatement(JSON.parse(line), random) : `${damage.mutateJson(line, random)}`;
+
+  // A chain that ends with the damaged statement is still continuous.
+  const lines = sealed.chain.trim().split('\n');
+  const chainOf = (count, random) =>
+    Buffer.from([...lines.slice(0, count - 1), damaged(lines[count - 1], random)].join('\n'));
+  const artifactOf = (chain) => file(outputs[`${chain}`.split('\n').length - 1] ?? sealed.bytes, `${chain}`);
+  const uses = [
+    async (artifact) => drawChain(await verify(artifact, { ...trust, rebuild: [file(small)] })),
+    (artifact) => verify(artifact, { policy: file(Buffer.from(policy)), readPolicyFile }),
+    (artifact) => attest(artifact, { key: Buffer.from(ecdsa.key) }),
+    (artifact) => exportBill(artifact, [], signer),
+    (artifact) => exportLayout(artifact, { ...signer, expires: '2030-01-01' }),
+    async ({ chain }) => describe('input', await inspect(file(Buffer.from(chain))), 'all'),
+  ];
+
+  return {
+    policy: {
+      share: 6,
+      make: (random) => damage.mutateToml(policy, random),
+      read: (bytes) => readPolicy(bytes, [], readPolicyFile),
+      onward: 50,
+      goOn: (bytes) => verify(sealed, { policy: file(bytes), readPolicyFile }),
+    },
+    chain: {
+      share: 8,
+      make: (random) => chainOf(1 + random.below(lines.length), random),
+      read: (chain) => linksOf(artifactOf(chain)),
+      onward: 60,
+      goOn: (chain, random) => random.pick(uses)(artifactOf(chain)),
+    },
+    'bill of materials': {
+      share: 1,
+      make: (random) => Buffer.from(damaged(bill.attestation, random)),
+      read: (bytes) => verify(linked, { ...trust, sbom: { bill: bill.bill, attestation: `${bytes}` } }),
+    },
+    key: {
+      share: 4,
+      make: (random) => damage.mutateText(random.pick([ed25519, ecdsa].flatMap(Object.values)), random),
+      read: (bytes) =>
+        bytes.includes('PRIVATE') ? pemSigner(bytes).sign(bytes) : readPublicKey(bytes).verify(bytes, bytes),
+    },
+    // Ingot writes MCUboot's format and never reads it. What it reads for that is a version, and a link statement.
+    MCUboot: {
+      share: 2,
+      make: (random) =>
+        Buffer.from(
+          JSON.stringify(
+            random.chance(50)
+              ? [`${damage.mutateText('1.2.3+4', random)}`, linked.chain]
+              : ['1', `${chainOf(4, random)}`],
+          ),
+        ),
+      read(bytes) {
+        const [imageVersion, chain] = JSON.parse(bytes);
+        return seal({ ...linked, chain }, { ...signer, imageVersion });
+      },
+    },
+    'wasm signature': {
+      share: 2,
+      make: (random) => damage.mutateWasm(small, random),
+      read: (bytes) => seal(file(bytes), signer),
+    },
+  };
+}
+
+export async function targetsOf(seeds) {
+  const flags = await flagsOf(buildCommand);
+  const project =
+    'version = 1\nboard = "b.toml"\nO = 2\nhandles = 8\nbyte-pages = true\ngrow = ["64K", 0]\nformat = "hex"\n';
+  return {
+    ...wasmTargets(seeds),
+    ...nativeTargets(seeds),
+    ...attestationTargets(seeds),
+    'ingot.toml': {
+      share: 2,
+      make: (random) => damage.mutateToml(project, random),
+      read: (bytes) => parseProjectFile(bytes, flags),
+    },
+  };
+}
