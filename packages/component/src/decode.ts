@@ -1,4 +1,4 @@
-import { checkLimit, IngotError, unsupported } from '@ingot/diagnostics';
+import { checkLimit, IngotError, type Tally, tallyOf, unsupported } from '@ingot/diagnostics';
 import { decodeModule, Reader } from '@ingot/wasm';
 import {
   readAlias,
@@ -16,10 +16,10 @@ import type { CanonicalOptions, Component, Definition, NamedIndex, Sort } from '
 const preamble = [0x00, 0x61, 0x73, 0x6d, 0x0d, 0x00, 0x01, 0x00];
 
 export function decodeComponent(bytes: Uint8Array): Component {
-  return readComponent(new Reader(bytes), 0);
+  return readComponent(new Reader(bytes), 0, tallyOf('locals in a file'));
 }
 
-function readComponent(reader: Reader, depth: number): Component {
+function readComponent(reader: Reader, depth: number, countLocals: Tally): Component {
   checkLimit('nested components and types', depth);
   for (const [i, byte] of preamble.entries()) reader.expect(byte, i < 4 ? 'magic number' : 'component version');
   const definitions: Definition[] = [];
@@ -33,7 +33,8 @@ function readComponent(reader: Reader, depth: number): Component {
       if (customs.at(-1) === 'component-name') name = readComponentName(contents);
       continue;
     }
-    for (const definition of readSection(id, contents, depth)) definitions.push(definition);
+    for (const definition of readSection(id, contents, depth, countLocals)) definitions.push(definition);
+    checkLimit('items in a list', definitions.length);
     contents.finish(`section ${id}`);
   }
   return { name, definitions, customs };
@@ -49,16 +50,16 @@ function readComponentName(reader: Reader): string | undefined {
   }
 }
 
-function readSection(id: number, reader: Reader, depth: number): Definition[] {
+function readSection(id: number, reader: Reader, depth: number, countLocals: Tally): Definition[] {
   switch (id) {
     case 1:
-      return [{ kind: 'core-module', module: decodeModule(reader.rest()) }];
+      return [{ kind: 'core-module', module: decodeModule(reader.rest(), countLocals) }];
     case 2:
       return reader.vector(() => readCoreInstance(reader));
     case 3:
       return reader.vector(() => ({ kind: 'core-type', type: readCoreType(reader) }));
     case 4:
-      return [{ kind: 'component', component: readComponent(reader, depth + 1) }];
+      return [{ kind: 'component', component: readComponent(reader, depth + 1, countLocals) }];
     case 5:
       return reader.vector(() => readInstance(reader));
     case 6:

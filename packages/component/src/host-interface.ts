@@ -16,6 +16,7 @@ import {
   type ValType,
   type ValueShape,
 } from './types.js';
+import { checkValueType } from './validation/value-types.js';
 
 export const interfaceSectionName = 'ingot.interface';
 const formatVersion = 1;
@@ -111,7 +112,8 @@ export function decodeHostInterface(bytes: Uint8Array): HostInterface {
       };
     const resources = parsed.resources.map((name): ResourceType => ({ kind: 'resource', name }));
     const types: ValType[] = [];
-    for (const shape of parsed.types) types.push({ shape: mapShape(shape, earlier(types), earlier(resources)) });
+    for (const shape of parsed.types)
+      types.push(checkValueType({ shape: mapShape(shape, earlier(types), earlier(resources)) }));
     const resolve = <T extends { type: FunctionShape<number> }>(entry: T): Omit<T, 'type'> & { type: FuncType } => ({
       ...entry,
       type: mapFunction(entry.type, earlier(types)),

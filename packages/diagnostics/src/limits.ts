@@ -3,15 +3,20 @@ import { IngotError } from './error.js';
 /** Bounds on input, all well above what real toolchains emit. docs/limits.md lists them. */
 export const limits = {
   'bytes in a file': 2 ** 28,
+  'bytes of names in a file': 2 ** 27,
   'items in a list': 1_000_000,
+  'instructions in a constant expression': 1_000,
   'locals in a function': 50_000,
   'locals in a file': 10_000_000,
   'parameters or results of a function': 1_000,
   'nested components and types': 100,
   'parts in a component type': 1_000_000,
+  'parts of types that a component uses': 5_000_000,
   'instances after fusion': 10_000,
   'definitions after fusion': 1_000_000,
   'bytes of code and data after fusion': 2 ** 28,
+  'sections in an ELF file': 65_279,
+  'segments in an ELF file': 1_000,
   'levels of nesting in JSON or TOML': 100,
 } as const;
 
@@ -24,7 +29,9 @@ export function checkLimit(name: LimitName, count: number): void {
 }
 
 /** A running count, which is refused as soon as it passes its limit. */
-export function tallyOf(name: LimitName): (more: number) => void {
+export type Tally = (more: number) => void;
+
+export function tallyOf(name: LimitName): Tally {
   let total = 0;
   return (more) => {
     total += more;

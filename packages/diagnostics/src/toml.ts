@@ -18,6 +18,13 @@ export function parseToml(bytes: Uint8Array, code: DiagnosticCode, what: string)
     return table;
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
-    throw new IngotError(code, `line ${cause.line}: ${cause.message.split('\n')[0]}`, { cause });
+    // What is pasted from a document may hold spaces that only look like spaces.
+    const hidden = /(?! )[\p{Zs}\p{Cf}]/u.exec(text.split('\n')[cause.line - 1] ?? '')?.[0].codePointAt(0);
+    throw new IngotError(code, `line ${cause.line}: ${cause.message.split('\n')[0]}`, {
+      cause,
+      notes: hidden
+        ? [`that line holds U+${hidden.toString(16).toUpperCase().padStart(4, '0')}, which cannot be seen`]
+        : [],
+    });
   }
 }

@@ -16,7 +16,6 @@ export const SectionType = {
 export const SectionFlag = { write: 1, alloc: 2, execute: 4, infoLink: 0x40 } as const;
 export const loadSegment = 1;
 export const absoluteSection = 0xfff1;
-export const firstReservedSection = 0xff00;
 export const eabiVersion5 = 0x05000000;
 export const floatAbiFlags = { soft: 0x200, hard: 0x400 } as const;
 

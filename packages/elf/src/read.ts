@@ -1,4 +1,4 @@
-import { IngotError, notA } from '@ingot/diagnostics';
+import { checkLimit, IngotError, notA, type Tally, tallyOf } from '@ingot/diagnostics';
 import {
   absoluteSection,
   armMachine,
@@ -76,22 +76,35 @@ function entries<T>({ contents }: Header, size: number, read: (entry: Buffer) =>
   return Array.from({ length: Math.floor(contents.length / size) }, (_, i) => read(contents.subarray(i * size)));
 }
 
-function stringAt({ contents }: Header, offset: number): string {
+/** Any number of names may share one long string. */
+function stringAt({ contents }: Header, offset: number, countNames: Tally): string {
   const end = contents.indexOf(0, offset);
   if (end < 0) throw new RangeError('string');
+  countNames(end - offset);
   return contents.toString('utf8', offset, end);
 }
 
-/** Where the segment that holds a section's bytes puts them. */
-function loadAddressOf(file: Buffer, { flags, offset, contents }: Header): number | undefined {
-  if (!(flags & SectionFlag.alloc) || contents.length === 0) return undefined;
-  for (let i = 0; i < file.readUInt16LE(44); i++) {
+interface Segment {
+  readonly start: number;
+  readonly length: number;
+  readonly physical: number;
+}
+
+function readSegments(file: Buffer): Segment[] {
+  const count = file.readUInt16LE(44);
+  checkLimit('segments in an ELF file', count);
+  return Array.from({ length: count }).flatMap((_, i) => {
     const field = (index: number): number =>
       file.readUInt32LE(file.readUInt32LE(28) + i * Size.programHeader + 4 * index);
-    const [type, start, physical, length] = [field(0), field(1), field(3), field(4)];
-    if (type === loadSegment && offset >= start && offset < start + length) return physical + offset - start;
-  }
-  return undefined;
+    return field(0) === loadSegment ? [{ start: field(1), physical: field(3), length: field(4) }] : [];
+  });
+}
+
+/** Where the segment that holds a section's bytes puts them. */
+function loadAddressOf(segments: readonly Segment[], { flags, offset, contents }: Header): number | undefined {
+  if (!(flags & SectionFlag.alloc) || contents.length === 0) return undefined;
+  const holder = segments.find(({ start, length }) => offset >= start && offset < start + length);
+  return holder && holder.physical + offset - holder.start;
 }
 
 function parse(file: Buffer): ElfFile {
@@ -101,6 +114,11 @@ function parse(file: Buffer): ElfFile {
   const headers = Array.from({ length: file.readUInt16LE(48) }, (_, i) =>
     readHeader(file, file.readUInt32LE(32) + i * Size.sectionHeader),
   );
+  // Sections that overlap would make a small file say as much as a vast one.
+  if (headers.reduce((total, { contents }) => total + contents.length, 0) > file.length)
+    throw new RangeError('overlap');
+  const segments = readSegments(file);
+  const countNames = tallyOf('bytes of names in a file');
   const kept = [...headers.keys()].filter((i) => kindOf(headers[i]));
   const positions = new Map(kept.map((original, i) => [original, i]));
 
@@ -111,7 +129,7 @@ function parse(file: Buffer): ElfFile {
         table,
         Size.symbol,
         (entry): ElfSymbol => ({
-          name: stringAt(at(headers, table.link), entry.readUInt32LE(0)),
+          name: stringAt(at(headers, table.link), entry.readUInt32LE(0), countNames),
           value: entry.readUInt32LE(4),
           size: entry.readUInt32LE(8),
           type: symbolTypes[entry[12] & 0xf] ?? 'none',
@@ -131,7 +149,7 @@ function parse(file: Buffer): ElfFile {
 
   const sections = kept.map((index): Section => {
     const { nameAt, align, size, contents, address } = headers[index];
-    const name = stringAt(at(headers, file.readUInt16LE(50)), nameAt);
+    const name = stringAt(at(headers, file.readUInt16LE(50)), nameAt, countNames);
     return {
       name,
       kind: kindOf(headers[index]) as SectionKind,
@@ -139,7 +157,7 @@ function parse(file: Buffer): ElfFile {
       size,
       bytes: contents,
       address,
-      loadAddress: loadAddressOf(file, headers[index]),
+      loadAddress: loadAddressOf(segments, headers[index]),
       relocations: relocations.get(index) ?? [],
     };
   });

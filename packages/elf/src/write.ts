@@ -1,10 +1,9 @@
-import { internalError, required } from '@ingot/diagnostics';
+import { checkLimit, required } from '@ingot/diagnostics';
 import {
   absoluteSection,
   armMachine,
   eabiVersion5,
   FileType,
-  firstReservedSection,
   floatAbiFlags,
   identification,
   loadSegment,
@@ -118,7 +117,8 @@ function programHeader(
 /** An executable gets one segment for each section that has bytes to load. */
 export function writeElf(file: ElfFile): Uint8Array {
   const { sections, offsets: names } = rawSections(file);
-  if (sections.length >= firstReservedSection) throw internalError('too many sections for an ELF file');
+  // Later numbers are reserved.
+  checkLimit('sections in an ELF file', sections.length);
   const segments =
     file.entry === undefined
       ? []

@@ -3,11 +3,12 @@ import {
   type CanonicalOptions,
   type Component,
   coreSignature,
+  type Declaration,
   type Definition,
   type NamedIndex,
   resourceSignatures,
 } from '@ingot/component';
-import { checkLimit } from '@ingot/diagnostics';
+import { tallyOf } from '@ingot/diagnostics';
 import type { Module } from '@ingot/wasm';
 import type { CoreLinker } from './core-linker.js';
 import type { ComponentInstance, Edge, Options } from './plan.js';
@@ -28,15 +29,17 @@ export class Instantiator {
   readonly edges: Edge[] = [];
   readonly throwing = new Set<ComponentInstance>();
   private readonly linker: CoreLinker;
-  private instances = 0;
-  private bytes = 0;
+  private readonly countInstances = tallyOf('instances after fusion');
+  private readonly countDefinitions = tallyOf('definitions after fusion');
+  private readonly countBytes = tallyOf('bytes of code and data after fusion');
 
   constructor(linker: CoreLinker) {
     this.linker = linker;
   }
 
   instantiate(component: Component, instance: ComponentInstance, supply: Supplier, outer?: Scope): Instance {
-    checkLimit('instances after fusion', ++this.instances);
+    this.countInstances(1);
+    this.countDefinitions(definitionsIn(component.definitions));
     const frame: Frame = { instance, scope: new Scope(outer), supply, exports: new Map() };
     for (const definition of component.definitions) this.evaluate(definition, frame);
     return frame.exports;
@@ -122,10 +125,17 @@ export class Instantiator {
   }
 
   private instantiateModule(module: Module, args: Instance, owner: ComponentInstance): Instance {
-    checkLimit('instances after fusion', ++this.instances);
-    for (const { body } of module.functions) this.bytes += 1 + (body?.code.length ?? 0);
-    for (const { bytes } of module.data) this.bytes += bytes.length;
-    checkLimit('bytes of code and data after fusion', this.bytes);
+    const { types, functions, tables, memories, globals, tags, exports: offered, elements, data } = module;
+    const entities = [functions, tables, memories, globals, tags].flat();
+    this.countInstances(1);
+    this.countDefinitions(
+      entities.length + types.length + offered.length + data.length + sum(elements, ({ items }) => 1 + items.length),
+    );
+    this.countBytes(
+      sum(functions, ({ body }) => (body ? body.code.length + body.locals.length : 0)) +
+        sum(data, ({ bytes }) => bytes.length) +
+        sum([...entities, ...offered], ({ name }) => (name ? owner.name.length + name.length : 0)),
+    );
     if (module.tags.length > 0) this.throwing.add(owner);
     const exports = this.linker.instantiate(module, owner.name, (name, kind) => {
       const from = exportOf(args, name.module, 'core instance').value;
@@ -134,6 +144,18 @@ export class Instantiator {
     return new Map([...exports].map(([name, value]) => [name, { sort: `core ${value.kind}`, value }]));
   }
 }
+
+/** What is evaluated anew for each instance. Nested components count when they are instantiated. */
+function definitionsIn(definitions: readonly (Definition | Declaration)[]): number {
+  return sum(definitions, (each) => {
+    if (each.kind === 'type' && 'declarations' in each.type) return 1 + definitionsIn(each.type.declarations);
+    const members = Object.values(each.kind === 'type' ? each.type : each).find(Array.isArray);
+    return 1 + (members?.length ?? 0);
+  });
+}
+
+const sum = <T>(items: readonly T[], size: (item: T) => number): number =>
+  items.reduce((total, item) => total + size(item), 0);
 
 function collect(scope: Scope, entries: readonly NamedIndex[]): Instance {
   return new Map(entries.map(({ name, sort, index }) => [name, { sort, value: scope.get(sort, index) }]));

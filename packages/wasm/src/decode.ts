@@ -1,4 +1,4 @@
-import { checkLimit } from '@ingot/diagnostics';
+import { checkLimit, type Tally, tallyOf } from '@ingot/diagnostics';
 import { applyDwarfLines } from './guest-lines.js';
 import { instruction } from './instruction.js';
 import { decodeCode, readConstantExpression } from './instruction-codec.js';
@@ -36,14 +36,18 @@ interface Pending {
   bodies: Body[];
   dataCount?: number;
   codeSection?: Uint8Array;
+  readonly countLocals: Tally;
 }
 
-/** Reads a module's structure. Its code is read, like its typing, by `validateModule`. */
-export function decodeModule(bytes: Uint8Array): Module {
+/**
+ * Reads a module's structure. Its code is read, like its typing, by `validateModule`. A few bytes can declare many
+ * locals, so the modules of one file share a count of them.
+ */
+export function decodeModule(bytes: Uint8Array, countLocals = tallyOf('locals in a file')): Module {
   const reader = new Reader(bytes);
   for (const [i, byte] of preamble.entries()) reader.expect(byte, i < 4 ? 'magic number' : 'module version');
   const module = emptyModule();
-  const pending: Pending = { typeIndices: [], bodies: [] };
+  const pending: Pending = { typeIndices: [], bodies: [], countLocals };
   let lastRank = 0;
   while (!reader.atEnd) {
     const id = reader.byte();
@@ -127,7 +131,7 @@ function readSection(id: number, reader: Reader, module: Module, pending: Pendin
       break;
     case Section.code:
       pending.codeSection = reader.bytes;
-      pending.bodies = reader.vector(() => readBody(reader.sized()));
+      pending.bodies = reader.vector(() => readBody(reader.sized(), pending.countLocals));
       break;
     case Section.data:
       module.data = reader.vector(() => readDataSegment(reader));
@@ -161,11 +165,12 @@ function readDataSegment(reader: Reader): DataSegment {
   return { mode, bytes: reader.sized().bytes };
 }
 
-function readBody(reader: Reader): Body {
+function readBody(reader: Reader, countLocals: Tally): Body {
   const locals: ValueType[] = [];
   reader.vector(() => {
     const count = reader.u32();
     checkLimit('locals in a function', locals.length + count);
+    countLocals(count);
     const type = readValueType(reader);
     for (let i = 0; i < count; i++) locals.push(type);
   });

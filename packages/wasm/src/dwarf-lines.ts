@@ -1,5 +1,5 @@
 /** Reads DWARF's `.debug_line`, versions 2 to 5, with 32-bit offsets. */
-import { IngotError } from '@ingot/diagnostics';
+import { IngotError, type Tally, tallyOf } from '@ingot/diagnostics';
 import { Reader } from './reader.js';
 import type { LineRow } from './source-lines.js';
 
@@ -46,7 +46,8 @@ const fixedSizes: Readonly<Record<number, number | undefined>> = {
   [Form.data16]: 16,
 };
 
-const fixed = (reader: Reader, bytes: number): number => Number(reader.littleEndian(bytes));
+const fixed = (reader: Reader, bytes: number): number =>
+  reader.take(bytes).reduceRight((sum, byte) => 256 * sum + byte, 0);
 
 export function readTerminated(reader: Reader): string {
   const length = reader.bytes.indexOf(0, reader.position) - reader.position;
@@ -57,13 +58,15 @@ export function readTerminated(reader: Reader): string {
 /** Debugging information is a courtesy, so a unit that cannot be read is passed over. */
 export function readLineSequences(sections: DwarfSections): LineSequence[] {
   const sequences: LineSequence[] = [];
+  // Any number of entries may refer to one long string.
+  const countNames = tallyOf('bytes of names in a file');
   for (const reader = new Reader(sections.line); !reader.atEnd; ) {
     let unit: Reader | undefined;
     try {
       unit = new Reader(reader.take(fixed(reader, 4)));
-      runProgram(unit, readHeader(unit, sections), sequences);
+      runProgram(unit, readHeader(unit, sections, countNames), sequences);
     } catch (error) {
-      if (!(error instanceof IngotError)) throw error;
+      if (!(error instanceof IngotError) || error.code === 'limit-exceeded') throw error;
       if (!unit) break;
     }
   }
@@ -79,7 +82,7 @@ interface Header {
   readonly files: readonly string[];
 }
 
-function readHeader(unit: Reader, sections: DwarfSections): Header {
+function readHeader(unit: Reader, sections: DwarfSections, countNames: Tally): Header {
   const version = fixed(unit, 2);
   if (version < 2 || version > 5) throw unit.malformed(`DWARF version ${version}`);
   if (version === 5) unit.take(2);
@@ -89,13 +92,9 @@ function readHeader(unit: Reader, sections: DwarfSections): Header {
   const [lineBase, lineRange] = [(reader.byte() << 24) >> 24, reader.byte()];
   const operandCounts = reader.take(Math.max(reader.byte() - 1, 0));
   if (lineRange === 0) throw reader.malformed('a line range of zero');
-  return {
-    instructionSize,
-    lineBase,
-    lineRange,
-    operandCounts,
-    files: version === 5 ? readEntryFiles(reader, sections) : readListedFiles(reader),
-  };
+  const files = version === 5 ? readEntryFiles(reader, sections, countNames) : readListedFiles(reader);
+  for (const file of files) countNames(file.length);
+  return { instructionSize, lineBase, lineRange, operandCounts, files };
 }
 
 const inDirectory = (directory: string | undefined, name: string): string =>
@@ -111,19 +110,16 @@ function readListedFiles(reader: Reader): string[] {
   return files;
 }
 
-function readEntryFiles(reader: Reader, sections: DwarfSections): string[] {
+function readEntryFiles(reader: Reader, sections: DwarfSections, countNames: Tally): string[] {
   const readValue = (form: number): string | number => {
     if (form === Form.string) return readTerminated(reader);
     if (form === Form.udata) return reader.u32();
     if (form === Form.block) return reader.take(reader.u32()).length;
     if (form === Form.strp || form === Form.lineStrp) {
-      return readTerminated(
-        new Reader(
-          ((form === Form.strp ? sections.strings : sections.lineStrings) ?? new Uint8Array()).subarray(
-            fixed(reader, 4),
-          ),
-        ),
-      );
+      const table = (form === Form.strp ? sections.strings : sections.lineStrings) ?? new Uint8Array();
+      const text = readTerminated(new Reader(table.subarray(fixed(reader, 4))));
+      countNames(text.length);
+      return text;
     }
     if (!fixedSizes[form]) throw reader.malformed(`DWARF form ${form}`);
     return fixed(reader, fixedSizes[form]);

@@ -1,4 +1,4 @@
-import { IngotError, unsupported } from '@ingot/diagnostics';
+import { checkLimit, IngotError, unsupported } from '@ingot/diagnostics';
 import { type CatchClause, type Instruction, instruction } from './instruction.js';
 import { bitWidth, type ConstantExpression, type ValueType } from './module.js';
 import type { ImmediateKind } from './operator.js';
@@ -116,7 +116,8 @@ function readSelectType(reader: Reader): ValueType {
 
 export function readConstantExpression(reader: Reader): ConstantExpression {
   const expression: Instruction[] = [];
-  for (let next = readInstruction(reader); next.op !== 'end'; next = readInstruction(reader)) expression.push(next);
+  for (let next = readInstruction(reader); next.op !== 'end'; next = readInstruction(reader))
+    checkLimit('instructions in a constant expression', expression.push(next));
   return expression;
 }
 

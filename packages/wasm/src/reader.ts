@@ -1,4 +1,4 @@
-import { IngotError } from '@ingot/diagnostics';
+import { checkLimit, IngotError } from '@ingot/diagnostics';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
@@ -117,6 +117,7 @@ export class Reader {
   vector<T>(item: () => T): T[] {
     const count = this.u32();
     if (count > this.bytes.length - this.position) throw this.malformed(`unexpected end of a list of ${count} items`);
+    checkLimit('items in a list', count);
     const items: T[] = [];
     for (let i = 0; i < count; i++) items.push(item());
     return items;

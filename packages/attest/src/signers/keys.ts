@@ -92,9 +92,9 @@ function readPrivateKey(pem: Uint8Array, passphrase: string | undefined): KeyObj
   try {
     return createPrivateKey({ key, passphrase });
   } catch (cause) {
-    throw isEncrypted
-      ? new IngotError('bad-key', 'the passphrase does not open this key')
-      : notAKey('private', { cause });
+    if (!isEncrypted) throw notAKey('private', { cause });
+    const notes = passphrase === passphrase?.trim() ? [] : ['it starts or ends with a space, which is part of it'];
+    throw new IngotError('bad-key', 'the passphrase does not open this key', { notes });
   }
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { type ComponentType, decodeComponent, type Externs, validateComponent } from '@ingot/component';
-import { decodeText, IngotError, required } from '@ingot/diagnostics';
+import { decodeText, IngotError, recognise, required } from '@ingot/diagnostics';
 import type { Language } from '@ingot/link';
 import { binaryKind, decodeModule } from '@ingot/wasm';
 import { type Artifact, concerning } from './artifact.js';
@@ -36,7 +36,12 @@ async function readWorld(input: Artifact | string, world: string | undefined): P
   if (binaryKind(input.bytes) === 'component')
     return { name: world ?? 'guest', type: validateComponent(decodeComponent(input.bytes)) };
   const witSource = binaryKind(input.bytes) ? undefined : decodeText(input.bytes);
-  if (witSource === undefined) throw new IngotError('malformed-input', 'this is neither WIT text nor a component');
+  if (witSource === undefined) {
+    const actual = binaryKind(input.bytes) ? 'a core module' : recognise(input.bytes);
+    throw new IngotError('malformed-input', 'this is neither WIT text nor a component', {
+      help: actual ? `it is ${actual}` : 'if it is text, save it as UTF-8',
+    });
+  }
   return parseWit({ witSource, world });
 }
 

@@ -4,6 +4,7 @@ import type { SharedDefinition, Sort } from '../definitions.js';
 import { boundBy, childrenOf, type DefinedType, isKind } from '../extern-types.js';
 import { originalOf } from '../types.js';
 import { type Context, invalid } from './context.js';
+import { countUse } from './value-types.js';
 
 type Alias = Extract<SharedDefinition, { kind: `${string}-alias` }>;
 
@@ -34,8 +35,11 @@ function aliasOuter(context: Context, { sort, count, index }: Alias & { kind: 'o
   const contexts = context.outwards(count);
   const target = contexts[count];
   const leavesComponent = contexts.slice(0, count).some(({ kind }) => kind === 'component');
-  if (sort === 'type' && leavesComponent && hasFreeResource(target.get(sort, index)))
-    throw invalid(`type ${index} refers to a resource, so a nested component cannot alias it`);
+  if (sort === 'type' && leavesComponent) {
+    countUse(context, target.get(sort, index));
+    if (hasFreeResource(target.get(sort, index)))
+      throw invalid(`type ${index} refers to a resource, so a nested component cannot alias it`);
+  }
   context.add(sort, target.get(sort, index));
 }
 

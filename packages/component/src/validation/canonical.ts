@@ -5,6 +5,7 @@ import type { CanonicalOptions, Definition } from '../definitions.js';
 import { type FuncType, originalOf } from '../types.js';
 import { type Context, invalid } from './context.js';
 import { expectSignature } from './core.js';
+import { countUse } from './value-types.js';
 
 type Canonical = Extract<Definition, { kind: 'lift' | 'lower' | `resource.${string}` }>;
 
@@ -28,6 +29,7 @@ export function defineCanonical(context: Context, definition: Canonical): void {
 }
 
 function checkOptions(context: Context, options: CanonicalOptions, type: FuncType, direction: 'lift' | 'lower'): void {
+  countUse(context, type);
   const { memory, realloc, postReturn } = options;
   const needs = requiredOptions(type, direction);
   if (memory !== undefined) context.get('core memory', memory);

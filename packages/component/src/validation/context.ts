@@ -1,5 +1,5 @@
 /** The index spaces of one component, or of one type of a component or instance, holding types. */
-import { IngotError } from '@ingot/diagnostics';
+import { IngotError, type Tally, tallyOf } from '@ingot/diagnostics';
 import type { ExternKind, FunctionType } from '@ingot/wasm';
 import type { CoreExtern, CoreExterns, ModuleType } from '../core-types.js';
 import type { Sort, SortIndex } from '../definitions.js';
@@ -36,11 +36,14 @@ export class Context {
   readonly defined: ResourceType[] = [];
   /** The resources whose representation this component knows. */
   readonly implemented = new Set<ResourceType>();
+  /** A few bytes can use a vast type, and each use walks it. The whole file shares this bound on that work. */
+  readonly countParts: Tally;
   private readonly spaces = new Map<Sort, Entries[Sort][]>();
 
   constructor(kind: Context['kind'], outer?: Context) {
     this.kind = kind;
     this.outer = outer;
+    this.countParts = outer?.countParts ?? tallyOf('parts of types that a component uses');
   }
 
   add<S extends Sort>(sort: S, entry: Entries[S]): void {

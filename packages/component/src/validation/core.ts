@@ -14,6 +14,7 @@ import {
 import { type CoreExtern, type CoreExterns, coreMismatch, importsMismatch, type ModuleType } from '../core-types.js';
 import type { ModuleDeclaration, NamedIndex } from '../definitions.js';
 import { type Context, invalid } from './context.js';
+import { countUse } from './value-types.js';
 
 export function addUnique<T>(map: Map<string, T>, name: string, value: T, what: string): void {
   if (map.has(name)) throw invalid(`duplicate ${what} ${quoted(name)}`);
@@ -77,6 +78,7 @@ export function declaredModuleType(context: Context, declarations: readonly Modu
 
 export function instantiateModule(context: Context, index: number, args: readonly NamedIndex[]): CoreExterns {
   const type = context.get('core module', index);
+  countUse(context, type);
   const given = new Map<string, CoreExterns>();
   for (const arg of args) addUnique(given, arg.name, context.get('core instance', arg.index), 'argument');
   const problem = importsMismatch(given, type);

@@ -26,7 +26,7 @@ import {
   typeOfModule,
 } from './core.js';
 import { Namespace, Visibility } from './namespace.js';
-import { checkExtent, defineFunctionType, defineValueType } from './value-types.js';
+import { checkExtent, countUse, defineFunctionType, defineValueType } from './value-types.js';
 
 /** Throws a diagnostic that names the first fault of an invalid component. */
 export function validateComponent({ definitions }: Component): ComponentType {
@@ -165,7 +165,9 @@ class Validator {
       return { extern: { sort: 'type', type }, fresh: [type] };
     }
     if (sort === 'instance') {
-      const { exports, defined } = context.type('instance', index);
+      const declared = context.type('instance', index);
+      countUse(context, declared);
+      const { exports, defined } = declared;
       const substitution = new Substitution();
       const fresh = substitution.refresh(defined);
       return { extern: { sort, type: { kind: sort, exports: substitution.externs(exports), defined: [] } }, fresh };
@@ -191,6 +193,7 @@ class Validator {
 
   private expose(direction: 'import' | 'export', name: ExternName, { extern, fresh }: Introduced): void {
     const { context } = this;
+    countUse(context, extern.type);
     this.names[direction].add(name, extern);
     this.names[direction].introduce(name.name, extern);
     // An instance type is judged where it is used, since the names that it needs may be given there.
@@ -203,8 +206,10 @@ class Validator {
   private instantiate(index: number, args: readonly NamedIndex[]): InstanceType['exports'] {
     const { context } = this;
     const type = context.get('component', index);
+    countUse(context, type);
     const given = new Map<string, Extern>();
     for (const arg of args) addUnique(given, arg.name, context.extern(arg), 'argument');
+    for (const extern of given.values()) countUse(context, extern.type);
     const matcher = new Matcher(type.imported);
     const mismatch = matcher.externs(given, type.imports);
     if (mismatch) throw invalid(`component ${index} cannot be instantiated: import ${formatMismatch(mismatch)}`);

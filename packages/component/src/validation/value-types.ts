@@ -1,8 +1,9 @@
 /** Validation of value types and function types, and the bound on the size of any type. */
 import { checkLimit } from '@ingot/diagnostics';
 import { maxByteLength, sizeWithWidePointers } from '../abi.js';
+import type { ModuleType } from '../core-types.js';
 import type { TypeReference } from '../definitions.js';
-import { childrenOf, type DefinedType } from '../extern-types.js';
+import { boundBy, childrenOf, type DefinedType } from '../extern-types.js';
 import {
   type FuncType,
   type FunctionShape,
@@ -40,6 +41,16 @@ export function checkExtent(type: DefinedType): Extent {
   return extent;
 }
 
+/** Counts a use of a type, before the walk that it takes. */
+export function countUse(context: Context, type: DefinedType | ModuleType): void {
+  const isModule = !('shape' in type || 'kind' in type);
+  context.countParts(isModule ? partsOfModule(type) : checkExtent(type).parts + boundBy(type).length);
+}
+
+function partsOfModule({ imports, exports }: ModuleType): number {
+  return [...imports.values()].reduce((sum, { size }) => sum + size, exports.size);
+}
+
 const resolve = (context: Context, reference: TypeReference): ValType =>
   typeof reference === 'string' ? { shape: { kind: reference } } : context.type('value', reference);
 
@@ -55,6 +66,13 @@ export function defineValueType(context: Context, written: ValueShape<TypeRefere
     (reference) => resolve(context, reference),
     (index) => context.type('resource', index),
   );
+  return checkValueType({ shape });
+}
+
+/** Its parts must have been checked already. */
+export function checkValueType(type: ValType): ValType {
+  const { shape } = type;
+  checkExtent(type);
   const labels = labelsOf(shape);
   if (labels) checkLabels(labels, `${shape.kind} label`);
   const members = shape.kind === 'tuple' ? shape.elements : shape.kind === 'fixed-list' ? shape : labels;
@@ -62,7 +80,6 @@ export function defineValueType(context: Context, written: ValueShape<TypeRefere
   if (shape.kind === 'flags' && shape.labels.length > 32) throw invalid('a type cannot have more than 32 flags');
   if (shape.kind === 'map' && !keyKinds.has(shape.key.shape.kind))
     throw invalid(`the key of a map cannot be of the kind ${shape.key.shape.kind}`);
-  const type = { shape };
   const size = sizeWithWidePointers(type);
   if (size > maxByteLength) throw invalid(`a ${shape.kind} takes ${size} bytes, and the most is ${maxByteLength}`);
   return type;
@@ -75,6 +92,7 @@ export function defineFunctionType(context: Context, written: FunctionShape<Type
     type.params.map(({ label }) => label),
     'parameter',
   );
+  if (type.result) countUse(context, type.result);
   if (type.result && handlesIn(type.result).some(({ kind }) => kind === 'borrow'))
     throw invalid("a function's result cannot hold a borrow");
   return type;
