@@ -73,7 +73,22 @@ function mergeArrivals(paths: Paths, arrivals: readonly Arrival[]): Arrival {
 }
 
 interface Way extends Arrival {
-  readonly own?: ReadonlyMap<Node, Term>;
+  readonly own?: Own;
+}
+
+/** A way's own values for the nodes of the last join that it passed, and then of those before. */
+interface Own {
+  readonly joining: readonly Node[];
+  readonly values: readonly Term[];
+  readonly earlier?: Own;
+}
+
+function ownValue(newest: Own, node: Node): Term | undefined {
+  for (let own: Own | undefined = newest; own; own = own.earlier) {
+    const at = own.joining.indexOf(node);
+    if (at >= 0) return own.values[at];
+  }
+  return undefined;
 }
 
 /** One call of one function. */
@@ -135,9 +150,8 @@ class Activation {
     const [next] = block.successors;
     const operands = next ? block.argsTo(next) : block.exit.args;
     for (const way of ways) {
-      const own = new Map(way.own);
-      for (const [i, node] of joining.entries()) own.set(node, way.values[i]);
-      const onward = { ...way, own, values: operands.map((arg) => own.get(arg) ?? this.termOf(arg)) };
+      const own = { joining, values: way.values, earlier: way.own };
+      const onward = { ...way, own, values: operands.map((arg) => ownValue(own, arg) ?? this.termOf(arg)) };
       if (next) this.send(block, next, onward);
       else this.ends.push(onward);
     }

@@ -39,9 +39,12 @@ export interface Junction {
   choose(values: readonly Term[]): Term;
 }
 
+/** The number of a path, or a choice among several. */
+type Choice = number | { readonly guards: readonly Term[]; readonly options: readonly Choice[] };
+
 interface Fork {
   readonly condition: Term;
-  choose(values: readonly Term[]): Term;
+  readonly choice: Choice;
 }
 
 const placesSearched = 64;
@@ -126,14 +129,15 @@ export class Paths {
       level.set(at, [{ literal, fork }]);
       open++;
     };
-    for (const [i, path] of paths.entries())
-      hang(path, terms.true, { condition: terms.true, choose: (values) => values[i] });
+    for (const [i, path] of paths.entries()) hang(path, terms.true, { condition: terms.true, choice: i });
 
     for (let depth = paths.reduce((most, path) => Math.max(most, path.depth), 0); ; depth--) {
       for (const [at, branches] of byDepth.get(depth) ?? []) {
         const fork = this.combine(branches.sort((a, b) => b.literal.id - a.literal.id));
-        if (open-- === 1)
-          return { path: this.assume(at, fork.condition) ?? new Path(fork.condition, at), choose: fork.choose };
+        if (open-- === 1) {
+          const path = this.assume(at, fork.condition) ?? new Path(fork.condition, at);
+          return { path, choose: (values) => this.choose(fork.choice, values) };
+        }
         hang(at.parent as Path, at.literal, fork);
       }
     }
@@ -143,16 +147,29 @@ export class Paths {
     const { terms } = this;
     const conditions = branches.map(({ literal, fork }) => terms.and(literal, fork.condition));
     const condition = conditions.reduce((a, b) => terms.or(a, b));
-    if (branches.length === 1) return { condition, choose: branches[0].fork.choose };
+    if (branches.length === 1) return { condition, choice: branches[0].fork.choice };
     // The two arms of one branch are told apart by its condition alone, as a `select` would do it.
     const opposite = branches.length === 2 && terms.not(branches[0].literal) === branches[1].literal;
     const guards = opposite ? branches.map(({ literal }) => literal) : conditions;
-    return {
-      condition,
-      choose: (values) =>
-        branches
-          .map(({ fork }) => fork.choose(values))
-          .reduceRight((otherwise, then, i) => terms.ite(guards[i], then, otherwise)),
-    };
+    return { condition, choice: { guards, options: branches.map(({ fork }) => fork.choice) } };
+  }
+
+  /** Choices nest as deep as there are branches to one label, which is too deep to recurse. */
+  private choose(root: Choice, values: readonly Term[]): Term {
+    const open: { choice: Choice; chosen: Term[] }[] = [{ choice: root, chosen: [] }];
+    for (;;) {
+      const { choice, chosen } = open[open.length - 1];
+      if (typeof choice !== 'number' && chosen.length < choice.options.length) {
+        open.push({ choice: choice.options[chosen.length], chosen: [] });
+        continue;
+      }
+      const term =
+        typeof choice === 'number'
+          ? values[choice]
+          : chosen.reduceRight((otherwise, then, i) => this.terms.ite(choice.guards[i], then, otherwise));
+      open.pop();
+      if (open.length === 0) return term;
+      open[open.length - 1].chosen.push(term);
+    }
   }
 }
