@@ -6,6 +6,8 @@ export const limits = {
   'bytes of names in a file': 2 ** 27,
   'items in a list': 1_000_000,
   'instructions in a constant expression': 1_000,
+  'nested blocks in a function': 50_000,
+  'nested loops in a function': 500,
   'locals in a function': 50_000,
   'locals in a file': 10_000_000,
   'parameters or results of a function': 1_000,

@@ -1,5 +1,5 @@
 /** The typing of instruction sequences, by the algorithm in the specification's appendix. */
-import { IngotError } from '@ingot/diagnostics';
+import { checkLimit, IngotError } from '@ingot/diagnostics';
 import { blockSignature, type Instruction, instruction } from './instruction.js';
 import { readInstruction } from './instruction-codec.js';
 import {
@@ -23,6 +23,8 @@ interface Frame {
   readonly op: OperatorName;
   readonly type: FunctionType;
   readonly height: number;
+  /** How many loops it is inside, itself included. */
+  readonly loops: number;
   unreachable: boolean;
 }
 
@@ -70,7 +72,7 @@ export class CodeValidator {
   private begin(locals: readonly ValueType[], results: readonly ValueType[]): void {
     this.locals = locals;
     this.operands = [];
-    this.frames = [{ op: 'block', type: { params: [], results }, height: 0, unreachable: false }];
+    this.frames = [{ op: 'block', type: { params: [], results }, height: 0, loops: 0, unreachable: false }];
   }
 
   private readonly checkReference = (space: ModuleSpace, index: number): void => checkIndex(this.module, space, index);
@@ -296,7 +298,10 @@ export class CodeValidator {
   }
 
   private open(op: OperatorName, type: FunctionType, operands: readonly ValueType[]): void {
-    this.frames.push({ op, type, height: this.operands.length, unreachable: false });
+    const loops = this.frameAt(0).loops + Number(op === 'loop');
+    checkLimit('nested blocks in a function', this.frames.length);
+    checkLimit('nested loops in a function', loops);
+    this.frames.push({ op, type, height: this.operands.length, loops, unreachable: false });
     this.push(operands);
   }
 
