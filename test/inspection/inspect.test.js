@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { build, fuse, inspect, link, transcode } from '../../packages/cli/dist/index.js';
 import { sensorPipeline } from '../support/composed.js';
 import { compileDriver, fileOf } from '../support/device.js';
+import { cCommand } from '../support/guests.js';
 import { mustRun } from '../support/process.js';
 import { workspace } from '../support/workspace.js';
 import { app, buildDemo, counter, counterBody, file, keyPair } from './support.js';
@@ -68,6 +69,13 @@ describe('a component', () => {
       [false, 'memory-too-large'],
       [true, true],
     ]);
+  });
+
+  test('counts what the preview 1 adapter takes at run time', async () => {
+    const { fit } = await inspect(file('fail.wasm', readFileSync(await cCommand('fail'))));
+    // Its own memory is 128 KiB.
+    expect(fit).toMatchObject({ adapterBytes: 2 ** 17 });
+    expect(fit.boards[0].ram.needed).toBe(2 ** 18);
   });
 
   test('that Ingot cannot build is still shown, with the reason', async () => {

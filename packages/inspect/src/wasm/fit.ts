@@ -1,10 +1,12 @@
 /** Whether a guest would fit a board. The runtime, the native stack and drivers come on top, and only `link` knows those. */
+
+import { type Component, decodeComponent } from '@ingot/component';
 import { IngotError } from '@ingot/diagnostics';
 import { readElf } from '@ingot/elf';
 import { fuse } from '@ingot/fuse';
 import type { Board } from '@ingot/link';
 import { transcode } from '@ingot/transcode';
-import { decodeModule, pruneModule } from '@ingot/wasm';
+import { binaryKind, decodeModule, defaultPageSize, pruneModule } from '@ingot/wasm';
 import { footprintOf } from '../native/footprint.js';
 
 export interface Need {
@@ -21,7 +23,12 @@ export interface BoardFit {
 }
 
 export type Fit =
-  | { readonly by: 'memories' | 'trial'; readonly boards: readonly BoardFit[] }
+  | {
+      readonly by: 'memories' | 'trial';
+      /** The part of the RAM that preview 1 adapters take as soon as they run. */
+      readonly adapterBytes: number;
+      readonly boards: readonly BoardFit[];
+    }
   | { readonly by: 'nothing'; readonly reason: string };
 
 export interface FitOptions {
@@ -39,14 +46,32 @@ function fitOn(board: Board, ramBytes: number, flashBytes?: number): BoardFit {
   };
 }
 
-/** What Ingot would refuse to build is still worth inspecting. */
-async function withFused(
+/** The preview 1 adapter grows its guest's memory by a page for its stack, and another for its state. */
+function adapterBytesOf({ definitions }: Component): number {
+  const isAdapted = definitions.some(
+    (each) => each.kind === 'core-instantiate' && each.args.some(({ name }) => name === 'wasi_snapshot_preview1'),
+  );
+  const inner = definitions.map((each) => (each.kind === 'component' ? adapterBytesOf(each.component) : 0));
+  return inner.reduce((total, bytes) => total + bytes, isAdapted ? 2 * defaultPageSize : 0);
+}
+
+interface Measure {
+  readonly ramBytes: number;
+  readonly flashBytes?: number;
+}
+
+/** What Ingot would refuse to build is still worth inspecting, so a refusal becomes the answer. */
+async function fitOf(
+  by: 'memories' | 'trial',
   bytes: Uint8Array,
+  boards: readonly Board[],
   options: FitOptions,
-  judge: (fused: Uint8Array) => Promise<Fit>,
+  measure: (fused: Uint8Array) => Promise<Measure>,
 ): Promise<Fit> {
   try {
-    return await judge((await fuse([{ name: 'the guest', bytes }], options)).bytes);
+    const { ramBytes, flashBytes } = await measure((await fuse([{ name: 'the guest', bytes }], options)).bytes);
+    const adapterBytes = binaryKind(bytes) === 'component' ? adapterBytesOf(decodeComponent(bytes)) : 0;
+    return { by, adapterBytes, boards: boards.map((board) => fitOn(board, ramBytes + adapterBytes, flashBytes)) };
   } catch (error) {
     if (!(error instanceof IngotError) || error.exitStatus !== 2 || error.code === 'usage') throw error;
     return { by: 'nothing', reason: error.message };
@@ -55,26 +80,24 @@ async function withFused(
 
 /** Goes by the memories as they are declared, which takes no compiling. */
 export function fitByMemories(bytes: Uint8Array, boards: readonly Board[]): Promise<Fit> {
-  return withFused(bytes, {}, async (fused) => {
+  return fitOf('memories', bytes, boards, {}, async (fused) => {
     const { memories } = pruneModule(decodeModule(fused)).module;
-    const ramBytes = memories.reduce((total, { min, pageSize }) => total + min * pageSize, 0);
-    return { by: 'memories', boards: boards.map((board) => fitOn(board, ramBytes)) };
+    return { ramBytes: memories.reduce((total, { min, pageSize }) => total + min * pageSize, 0) };
   });
 }
 
 /** Compiles the guest for size, and measures the object. Its imports need not be supplied. */
 export function fitByTrial(bytes: Uint8Array, board: Board, options: FitOptions): Promise<Fit> {
-  return withFused(bytes, options, async (fused) => {
-    const { cpu, fpu } = board;
-    const settings = {
-      target: 'thumb',
-      cpu,
-      fpu,
-      goal: 'size',
-      bounds: 'check',
-      guestStack: options.guestStack,
-    } as const;
-    const { ramBytes, flashBytes } = footprintOf(readElf((await transcode(fused, settings)).bytes));
-    return { by: 'trial', boards: [fitOn(board, ramBytes, flashBytes)] };
-  });
+  const { cpu, fpu } = board;
+  const settings = {
+    target: 'thumb',
+    cpu,
+    fpu,
+    goal: 'size',
+    bounds: 'check',
+    guestStack: options.guestStack,
+  } as const;
+  return fitOf('trial', bytes, [board], options, async (fused) =>
+    footprintOf(readElf((await transcode(fused, settings)).bytes)),
+  );
 }

@@ -113,13 +113,18 @@ function describeFit(fit: Fit): string[] {
     fits ? 'fits' : 'too small',
     use(ram, 'RAM') + (flash ? `, ${use(flash, 'flash')}` : ''),
   ]);
-  if (fit.by === 'trial')
-    return block('fit, compiled alone with -Os; the runtime and the native stack come on top', columns('<<', rows));
-  const advice = 'most of a memory is often stack: try --board NAME --guest-stack 4K --byte-pages';
-  return block('fit, by its memories alone; --board NAME compiles it to count the code too', [
-    ...columns('<<', rows),
-    ...(fit.boards.every(({ fits }) => fits) ? [] : [advice]),
-  ]);
+  const isTight = fit.by === 'memories' && fit.boards.some(({ fits }) => !fits);
+  const advice =
+    fit.adapterBytes > 0
+      ? [`${formatSize(fit.adapterBytes)} of that is for the preview 1 adapter; a plain core module needs none`]
+      : isTight
+        ? ['most of a memory is often stack: try --board NAME --guest-stack 4K --byte-pages']
+        : [];
+  const heading =
+    fit.by === 'trial'
+      ? 'fit, compiled alone with -Os; the runtime, the native stack and any growth come on top'
+      : 'fit, by its memories at start; --board NAME compiles it to count the code too';
+  return block(heading, [...columns('<<', rows), ...advice]);
 }
 
 function describeSizes({ components, functions }: ModuleContents | NativeContents, detail: Detail): string[] {
