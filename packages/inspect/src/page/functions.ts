@@ -48,8 +48,10 @@ export function functionsSection(findings: Findings, palette: Palette): Html {
       <td><a href="#function-${position}">${func.name}</a></td><td>${swatch(colour, func.component)}</td>
       <td>${badge(proofOf(func).verdict)}</td><td><code>${elf.entry !== undefined && hex(func.address)}</code></td></tr>`;
   });
-  // The listings are most of the page, and shrink to a sixth. Base64 also keeps them from ever being read as markup.
-  const code = gzipSync(JSON.stringify(functions.map((func) => codeOf(func, findings, proofOf(func).reason))));
+  // The listings are most of the page, so each is packed until it is shown. Base64 also cannot be read as markup.
+  const code = functions.map((func) =>
+    gzipSync(JSON.stringify(codeOf(func, findings, proofOf(func).reason))).toString('base64'),
+  );
   const sorter = (title: string): Html => html`<button type="button">${title}</button>`;
   const pane = (id: string, title: string): Html =>
     html`<div class="pane"><h4>${title}</h4><pre id="${id}" tabindex="0"></pre></div>`;
@@ -74,6 +76,6 @@ export function functionsSection(findings: Findings, palette: Palette): Html {
       <h3 id="title"></h3><p id="note" class="aside"><noscript>A function's code is shown by a script.</noscript></p>
       <div class="panes">${pane('wasm', 'WebAssembly')}${pane('ssa', 'SSA, as the back end reads it')}${pane('native', 'Thumb-2')}</div>
     </div>
-    <script id="code" type="application/gzip">${code.toString('base64')}</script>`,
+    <script id="code" type="text/plain">${code.join(' ')}</script>`,
   );
 }

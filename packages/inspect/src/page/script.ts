@@ -37,8 +37,10 @@ function sortBy(heading: HTMLTableCellElement): void {
   for (const { row } of rows) sizes.tBodies[0].append(row);
 }
 
-async function unpack(): Promise<FunctionCode[]> {
-  const packed = atob(byId('code').textContent ?? '');
+const listings = (byId('code').textContent ?? '').split(' ');
+
+function unpack(position: number): Promise<FunctionCode> {
+  const packed = atob(listings[position]);
   const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
 }
@@ -65,10 +67,12 @@ function fill(id: string, pane: Pane): void {
   byId(id).scrollTo(0, 0);
 }
 
-const code = unpack();
+let chosen = '';
 
 async function show(hash: string): Promise<void> {
-  const func = (await code)[Number(hash.slice('#function-'.length))];
+  chosen = hash;
+  const func = await unpack(Number(hash.slice('#function-'.length)));
+  if (chosen !== hash) return;
   for (const each of rows) each.row.classList.toggle('chosen', each.hash === hash);
   byId('title').textContent = func.title;
   byId('note').textContent = func.note;
