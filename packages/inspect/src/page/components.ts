@@ -54,9 +54,10 @@ function curve(points: readonly { x: number; y: number }[]): string {
 }
 
 function draw({ nodes, edges }: Graph, id: string, palette: Palette, isOneModule: boolean): Html {
+  if (nodes.length === 0) return html`<p class="gap">No code is known to belong to a component.</p>`;
   if (Math.max(nodes.length, edges.length) > mostDrawn) {
     const rows = edges.map(({ from, to, labels }) => [from, to, labels.join(', ')]);
-    return html`<p class="aside">${counted(nodes.length, 'component')} are too many to draw.</p>${table(['From', 'To', 'By'], rows)}`;
+    return html`<p class="aside">${counted(nodes.length, 'component')} with ${counted(edges.length, 'link')} are too many to draw.</p>${table(['From', 'To', 'By'], rows)}`;
   }
   // Names come from inputs, so the layout knows nodes only by number.
   const keys = new Map(nodes.map(({ name }, i) => [name, `n${i}`]));
@@ -108,7 +109,7 @@ export function componentsSection(findings: Findings, palette: Palette): Html {
     after.from === 'module'
       ? 'One core module, whose components call each other directly, or through an adapter.'
       : "From the image's own calls, so what was inlined counts as its caller's.";
-  const hasGuest = after.graph.nodes.length > 0;
+
   return section(
     'components',
     'Components',
@@ -117,7 +118,7 @@ export function componentsSection(findings: Findings, palette: Palette): Html {
         <p class="aside">An arrow goes from a component to what it imports from.</p>
         ${before ? draw(before, 'before', palette, false) : inputsInPlace(findings)}</div>
       <div class="panel" id="after"><h3>After fusion</h3><p class="aside">${afterNote}</p>
-        ${hasGuest ? draw(after.graph, 'after', palette, true) : html`<p class="gap">The image does not say which code is whose.</p>`}</div>
+        ${draw(after.graph, 'after', palette, true)}</div>
     </div>`,
   );
 }

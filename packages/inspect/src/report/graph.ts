@@ -32,6 +32,8 @@ export class Links<T> {
     const edges = [...this.pairs.values()]
       .filter(({ from, to }) => names.has(from) && names.has(to))
       .map(({ from, to, items }) => ({ from, to, labels: label(items) }));
-    return { nodes: edges.some(({ to }) => to === outside.name) ? [...nodes, outside] : nodes, edges };
+    const shown = edges.some(({ to }) => to === outside.name) ? [...nodes, outside] : nodes;
+    // Instances of one named component share its name, here as in their functions.
+    return { nodes: [...new Map(shown.map((node) => [node.name, node])).values()], edges };
   }
 }
