@@ -1,17 +1,20 @@
 #!/usr/bin/env bash
 # build.sh sensor|filter|app OUTPUT.wasm [--small]
 # Builds one component. It needs wit-bindgen, jco, clang-19 with wasi-libc, and cargo with Rust's library sources.
-# --small replaces libc's heap and the preview 1 adapter with what is in small/, for a part with 128 KiB of RAM.
+# --small is for a part with 16 KiB of RAM. It replaces libc's heap and the preview 1 adapter with what is in small/,
+# and puts the stack first, which leaves no unused kibibyte below the data.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 adapter=(--wasi-reactor)
 extra=()
+layout=()
 if [[ ${3:-} == --small ]]; then
   wit-bindgen c "$here/small/console.wit" --out-dir "$work"
   adapter=()
   extra=(console.c "$here"/small/*.c)
+  layout=(-Wl,--stack-first)
 fi
 
 # compile_c WORLD SOURCE
@@ -20,7 +23,7 @@ compile_c() {
   cp "$here/$2" "$work/main.c"
   (cd "$work" && clang-19 --target=wasm32-wasi -O2 -I. -c "$1.c" main.c "${extra[@]}")
   # Linked without -O, or clang would run any wasm-opt that it finds, which drops the names of functions.
-  clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 -mexec-model=reactor -o "$work/core.wasm"
+  clang-19 --target=wasm32-wasi "$work"/*.o -Wl,-z,stack-size=4096 "${layout[@]}" -mexec-model=reactor -o "$work/core.wasm"
 }
 
 case $1 in

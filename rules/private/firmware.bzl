@@ -6,9 +6,9 @@ load(":stages.bzl", "ingot_fuse", "ingot_link", "ingot_optimize", "ingot_transco
 _ATTRIBUTES = {
     "attest": ["key", "passphrase_file", "public_key", "sign_command", "tools"],
     "fuse": ["memory"],
-    "link": ["board", "board_file", "format", "header_bytes", "invoke"],
+    "link": ["board", "board_file", "cc", "cflags", "format", "header_bytes", "invoke"],
     "optimize": ["evidence", "goal"],
-    "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack"],
+    "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack", "target"],
 }
 
 def ingot_firmware(name, srcs, drivers = [], args = {}, data = {}, **kwargs):

@@ -87,7 +87,8 @@ def _transcode_impl(ctx):
     files = [_machine_of(ctx, board)] if board and not attrs.cpu else []
     flags.update({"flags-from": files[0]} if files else {"cpu": attrs.cpu, "fpu": attrs.fpu})
     extension = "c" if attrs.target == "c" else "o"
-    return _run_stage(ctx, "transcode", gather_inputs([attrs.src], _WASM), extension, [_GOALS[attrs.goal]] + flags_of(flags), files)
+    headers = {"header": ctx.actions.declare_file(ctx.label.name + ".h")} if attrs.target == "c" else {}
+    return _run_stage(ctx, "transcode", gather_inputs([attrs.src], _WASM), extension, [_GOALS[attrs.goal]] + flags_of(flags), files, headers)
 
 ingot_transcode = _stage_rule(_transcode_impl, "Compiles a core module to an object.", _MODULE, _BOARD, {
     "bounds": attr.string(doc = "`check`, the default, or `none`."),
@@ -95,15 +96,18 @@ ingot_transcode = _stage_rule(_transcode_impl, "Compiles a core module to an obj
     "float_abi": attr.string(doc = "`soft`, `softfp` or `hard`."),
     "fpu": attr.string(doc = "`none`, `single` or `double`."),
     "guest_stack": attr.string(doc = "How much of each guest's stack to back with RAM, as in `4K`."),
-    "target": attr.string(doc = "The kind of code to make. By default, `thumb`."),
+    "target": attr.string(doc = "`thumb`, the default, or `c`, whose header is in the output group `header`."),
 })
 
 def _link_impl(ctx):
     attrs = ctx.attr
-    flags = flags_of({"board": _board_of(ctx), "format": attrs.format, "header-bytes": attrs.header_bytes, "invoke": attrs.invoke})
+    flags = flags_of({"board": _board_of(ctx), "cc": attrs.cc, "format": attrs.format, "header-bytes": attrs.header_bytes, "invoke": attrs.invoke})
+    flags += ["--cflag=" + flag for flag in attrs.cflags]
     return _run_stage(ctx, "link", gather_inputs(attrs.srcs, ["o", "a"]), attrs.format, flags, ctx.files.board_file)
 
 ingot_link = _stage_rule(_link_impl, "Joins an object with the runtime into firmware.", _BOARD, {
+    "cc": attr.string(doc = "The gcc or clang on the machine that a guest in C goes to."),
+    "cflags": attr.string_list(doc = "More flags for it."),
     "format": attr.string(default = "elf", doc = "`elf`, `bin`, `hex` or `uf2`."),
     "header_bytes": attr.int(doc = "Room to leave at the start of flash, for a boot loader's header."),
     "invoke": attr.string(doc = "A call such as `add(1, 2)`, to run instead of the command."),

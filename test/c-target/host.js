@@ -95,7 +95,7 @@ int main(void) {
 }
 
 /** As `runActions` does on a board. */
-export async function runActionsOnHost({ bytes, report }, actions, host) {
+export async function runActionsOnHost({ bytes, report }, actions, host, moreFlags = []) {
   const { exports, regions } = readCSource(bytes).manifest;
   const names = new Set(actions.map(({ name }) => name));
   const called = exports.filter(({ name }) => names.has(name));
@@ -108,7 +108,7 @@ export async function runActionsOnHost({ bytes, report }, actions, host) {
       `-D${spare.toUpperCase()}=${Math.min(maxSize - size, kind === 'memory' ? mostGrowth : 2 ** 16)}`,
   );
   const files = { 'guest.c': bytes, 'guest.h': report.header, 'main.c': mainProgram(called) };
-  const { stdout, stderr, status } = await runC(files, host, { input, flags });
+  const { stdout, stderr, status } = await runC(files, host, { input, flags: [...flags, ...moreFlags] });
   const lines = stdout.split('\n').slice(0, -1);
   return actions.map((_, i) => {
     if (i >= lines.length) return { crash: `the program stopped with status ${status}: ${stderr}`.trim() };

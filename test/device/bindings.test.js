@@ -55,20 +55,21 @@ beforeAll(async () => {
 
 describe('values of every kind cross both ways, and bad ones trap,', () => {
   const options = { library: true, prefix: 'lib' };
+  const libraryFrom = async (target) => {
+    const guest = { name: 'mirror', bytes: await compile(fused, { target, guestStack: 4096 }) };
+    return linkLibrary([guest], { prefix: 'lib', growth: { all: 32768 } }).bytes;
+  };
   let library;
   beforeAll(async () => {
-    library = linkLibrary([{ name: 'mirror.o', bytes: await compile(fused, { guestStack: 4096 }) }], {
-      prefix: 'lib',
-      growth: { all: 32768 },
-    }).bytes;
+    library = await libraryFrom('thumb');
   });
 
-  async function linkAndBoot(cwd, inputs) {
+  async function linkAndBoot(cwd, inputs, name = 'lib.o', contents = library) {
     const [script, startup] = ['firmware.ld', 'startup.c'].map((name) => join(root, 'examples/library', name));
-    writeFileSync(join(cwd, 'lib.o'), library);
+    writeFileSync(join(cwd, name), contents);
     await mustRun(
       'arm-none-eabi-gcc',
-      [...cortexM4, ...strictC, '-I.', '--specs=rdimon.specs', '-T', script, startup, ...inputs, 'lib.o'],
+      [...cortexM4, ...strictC, '-I.', '--specs=rdimon.specs', '-T', script, startup, ...inputs, name],
       { cwd },
     );
     return (await boot(join(cwd, 'a.out'))).stdout.trimEnd().split('\n');
@@ -77,6 +78,12 @@ describe('values of every kind cross both ways, and bad ones trap,', () => {
   test('in C', async () => {
     const cwd = folderOf(await bindgen(witOf(mirrorWit), options));
     expect(await linkAndBoot(cwd, ['mirror.c', source('driver.c'), source('main.c')])).toEqual(transcript);
+  });
+
+  test('in C, with the library in C too', async () => {
+    const cwd = folderOf(await bindgen(witOf(mirrorWit), options));
+    const inputs = ['-O1', 'mirror.c', source('driver.c'), source('main.c')];
+    expect(await linkAndBoot(cwd, inputs, 'lib.c', await libraryFrom('c'))).toEqual(transcript);
   });
 
   test('in Rust', async () => {

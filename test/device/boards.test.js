@@ -1,5 +1,6 @@
 import { builtInBoard, builtInBoardFile, builtInBoardNames, parseBoard } from '@ingot/link';
 import { describe, expect, test } from 'vitest';
+import { bootOn } from '../c-target/qemu.js';
 import { compileDriver, fileOf, linkWith } from '../support/device.js';
 import { compile } from '../support/firmware.js';
 import { execute, ingot, mustRun } from '../support/process.js';
@@ -38,9 +39,22 @@ const bootAlone = (image, machine, args = []) =>
     timeout: 60_000,
   });
 
-describe.each(builtInBoardNames())('%s', (board) => {
-  const stdout = 'awake\ntrap: unreachable\n';
+const stdout = 'awake\ntrap: unreachable\n';
+const onlyThroughC = ['microbit', 'virt-rv32'];
 
+test.each(onlyThroughC)('%s keeps time and prints over semihosting, through C', async (board) => {
+  const { bytes } = linkWith(await compile(sleepAndTrap, { board, target: 'c' }), { board });
+  expect(await bootOn(board, bytes, counted)).toMatchObject({ stdout, status: 134 });
+});
+
+test("through C, a UART's registers are still read and written as words", async () => {
+  const board = 'lm3s6965evb';
+  const source = await compile(sleepAndTrap, { board, target: 'c' });
+  const { bytes } = linkWith(source, { board, console: 'uart', onTrap: 'reset', cflags: ['-DINGOT_PORTABLE'] });
+  expect(await bootAlone(bytes, board, counted)).toMatchObject({ stdout, status: 0 });
+});
+
+describe.each(builtInBoardNames().filter((name) => !onlyThroughC.includes(name)))('%s', (board) => {
   test('keeps time and prints over semihosting', async () => {
     const { bytes } = linkWith(sleeper, { board });
     expect(await boot(bytes, { machine: board, args: counted })).toMatchObject({ stdout, status: 134 });
@@ -55,7 +69,16 @@ describe.each(builtInBoardNames())('%s', (board) => {
 
 test('`ingot boards` lists them', async () => {
   const boards = JSON.parse((await ingot(['boards', '--json'])).stdout).map(({ name }) => name);
-  expect(boards).toEqual(['lm3s6965evb', 'mps2-an385', 'mps2-an386', 'mps2-an500', 'mps2-an505', 'netduinoplus2']);
+  expect(boards).toEqual([
+    'lm3s6965evb',
+    'microbit',
+    'mps2-an385',
+    'mps2-an386',
+    'mps2-an500',
+    'mps2-an505',
+    'netduinoplus2',
+    'virt-rv32',
+  ]);
 });
 
 describe('a board file', () => {

@@ -1,8 +1,8 @@
-// A heap of 2 KiB that never frees. wasi-libc's own writes to the far end of a 64 KiB page as soon as it is used.
+// A heap of 512 bytes that never frees. wasi-libc's own writes to the far end of a 64 KiB page as soon as it is used.
 #include <stdlib.h>
 #include <string.h>
 
-static _Alignas(8) char heap[2048];
+static _Alignas(8) char heap[512];
 static size_t used;
 
 void *malloc(size_t size) {

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { decodeText, IngotError, parseSize, quoted } from '@ingot/diagnostics';
-import { cpuNames } from '@ingot/transcode';
+import { cpuNames, cpusOnlyThroughC, type Machine, runsOn } from '@ingot/transcode';
 import { parse, TomlError } from 'smol-toml';
 import { z } from 'zod';
 
@@ -36,7 +36,7 @@ const schema = z
   .strictObject({
     version: z.literal(1),
     name: z.string().min(1),
-    cpu: z.enum(cpuNames),
+    cpu: z.enum([...cpuNames, ...cpusOnlyThroughC]),
     fpu: z.enum(['none', 'single', 'double']),
     clock_hz: word.min(1).optional(),
     interrupt_count: z.int().min(0).max(480).default(240),
@@ -58,6 +58,7 @@ const schema = z
     ({ flash, ram }) => flash.origin >= ram.origin + ram.size || ram.origin >= flash.origin + flash.size,
     'flash and RAM overlap',
   )
+  .refine(({ cpu, fpu }) => fpu === 'none' || !cpusOnlyThroughC.includes(cpu), 'this CPU has no FPU')
   .refine(
     ({ interrupts = {}, interrupt_count }) => Object.values(interrupts).every((number) => number < interrupt_count),
     'every interrupt must be below interrupt_count',
@@ -98,4 +99,21 @@ export function builtInBoardFile(name: string): Uint8Array {
   throw new IngotError('bad-board', `there is no board named ${quoted(name)}`, {
     help: `name a .toml file, or one of ${names.join(', ')}`,
   });
+}
+
+export const isRiscV = (cpu: string): boolean => cpu.startsWith('rv32');
+
+/** Refuses a board that Ingot's own machine code cannot run on. */
+export function checkThumb({ name, cpu }: Board): void {
+  if (!cpusOnlyThroughC.includes(cpu)) return;
+  throw new IngotError('usage', `${name} has a ${cpu}, for which Ingot writes only C`, { help: 'pass --target c' });
+}
+
+export function checkMachine(machine: Machine, board: Board): void {
+  if (runsOn(machine, board) || (cpusOnlyThroughC.includes(machine.cpu) && machine.cpu === board.cpu)) return;
+  throw new IngotError(
+    'incompatible-object',
+    `the object is for a ${machine.cpu} with FPU ${machine.fpu}, and ${board.name} has a ${board.cpu} with FPU ${board.fpu}`,
+    { help: `transcode with --cpu ${board.cpu} --fpu ${board.fpu}` },
+  );
 }

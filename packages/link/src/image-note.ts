@@ -1,7 +1,9 @@
 /** The `.ingot.image` section: what `ingot run` must know about an image. */
-import { noteSection, readElf, type Section } from '@ingot/elf';
+
+import { noteSection, type Section } from '@ingot/elf';
 import { z } from 'zod';
-import type { Board } from './board.js';
+import { readAnyElf } from './any-elf.js';
+import { type Board, isRiscV } from './board.js';
 import type { Console } from './options.js';
 
 export const imageSection = '.ingot.image';
@@ -13,19 +15,22 @@ const schema = z.object({
     .string()
     .regex(/^\w[\w.-]*$/)
     .optional(),
+  /** Absent for Arm. */
+  architecture: z.literal('riscv32').optional(),
   console: z.enum(['semihosting', 'uart', 'none']).default('semihosting'),
 });
 
 export type ImageNote = z.infer<typeof schema>;
 
 export function imageNote(board: Board, console: Console): Section {
-  const note: ImageNote = { version: 1, board: board.name, qemuMachine: board.qemu?.machine, console };
+  const architecture = isRiscV(board.cpu) ? 'riscv32' : undefined;
+  const note: ImageNote = { version: 1, board: board.name, qemuMachine: board.qemu?.machine, architecture, console };
   return noteSection(imageSection, note);
 }
 
 /** What an image says of the board that it was linked for. Undefined for one that Ingot did not link. */
 export function imageBoard(bytes: Uint8Array): ImageNote | undefined {
-  const note = readElf(bytes).sections.find(({ name }) => name === imageSection);
+  const note = readAnyElf(bytes).sections.find(({ name }) => name === imageSection);
   try {
     return note && schema.parse(JSON.parse(new TextDecoder().decode(note.bytes)));
   } catch {

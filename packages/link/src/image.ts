@@ -3,6 +3,7 @@ import { IngotError, quoted } from '@ingot/diagnostics';
 import { alignUp, applyRelocation, type ElfFile, type ElfSymbol, type Section, writeElf } from '@ingot/elf';
 import type { Board } from './board.js';
 import { checkFlash, flashNeeds, layOutRam, type RamLayout, type Region } from './layout.js';
+import type { CompilerReport } from './options.js';
 import type { Stack } from './stack.js';
 import { SymbolTable } from './symbols.js';
 
@@ -22,7 +23,9 @@ export interface Parts {
 export interface Image {
   readonly elf: Uint8Array;
   readonly ram: RamLayout;
+  readonly stack: Stack;
   readonly linker?: string;
+  readonly compiler?: CompilerReport;
 }
 
 /** The debugging sections, in one list for each name. */
@@ -116,7 +119,7 @@ export function linkOwn(parts: Parts): Image {
     parts.note,
   ];
   const entry = Buffer.from(text.bytes).readUInt32LE(4);
-  return { elf: writeElf({ sections, symbols, entry, floatAbi: parts.floatAbi }), ram };
+  return { elf: writeElf({ sections, symbols, entry, floatAbi: parts.floatAbi }), ram, stack };
 }
 
 function imageSymbols(

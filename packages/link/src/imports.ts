@@ -4,7 +4,7 @@ import { needsImpossibleHandle, preview1Refusals } from '@ingot/runtime';
 import type { Manifest } from '@ingot/transcode';
 import { type FunctionType, formatFunctionType } from '@ingot/wasm';
 import { typedSymbol, untypedSymbol } from './abi.js';
-import type { Guest } from './inputs.js';
+import type { GuestInterface } from './inputs.js';
 import { runtimeSignature } from './runtime-objects.js';
 
 type Import = Manifest['imports'][number];
@@ -12,14 +12,14 @@ type Import = Manifest['imports'][number];
 const describe = ({ module, name }: Import): string => quoted(`${module}#${name}`);
 
 /** The symbol that generated bindings define for an import. */
-function driverSymbol({ host }: Guest, { module, name, symbol }: Import): string {
+function driverSymbol({ host }: GuestInterface, { module, name, symbol }: Import): string {
   const described = host?.imports.find((entry) => entry.module === module && entry.function === name);
   return described ? typedSymbol(symbol, described.type) : symbol;
 }
 
 /** Gives, for each import's symbol, the symbol that serves it. */
 export function resolveImports(
-  guest: Guest,
+  guest: GuestInterface,
   drivers: ReadonlySet<string>,
   leavesUnresolved = false,
 ): Map<string, string> {

@@ -1,7 +1,16 @@
 export { runtimeModule } from '@ingot/runtime';
 export { defaultPrefix } from './abi.js';
 export { generateBindings, type Language } from './bindgen/index.js';
-export { type Board, builtInBoard, builtInBoardFile, builtInBoardNames, defaultBoard, parseBoard } from './board.js';
+export {
+  type Board,
+  builtInBoard,
+  builtInBoardFile,
+  builtInBoardNames,
+  checkThumb,
+  defaultBoard,
+  isRiscV,
+  parseBoard,
+} from './board.js';
 export { type ImageNote, imageBoard } from './image-note.js';
 export { describeCaller, type Landmarks, landmarksOf } from './landmarks.js';
 export { linkLibrary } from './library.js';

@@ -2,15 +2,26 @@
 import { decodeHostInterface, type HostInterface } from '@ingot/component';
 import { IngotError, quoted } from '@ingot/diagnostics';
 import { archiveMembers, type ElfFile, isArchive, isElf, readElf } from '@ingot/elf';
-import { type Manifest, readManifest } from '@ingot/transcode';
+import { isCSource, type Manifest, readCSource, readManifest, type SourceManifest } from '@ingot/transcode';
+import { readAnyElf } from './any-elf.js';
 import type { LinkInput } from './options.js';
 import { definedIn, undefinedIn } from './symbols.js';
 
-export interface Guest {
-  readonly object: ElfFile;
+export interface GuestInterface {
   readonly manifest: Manifest;
   /** Absent for a plain core module. */
   readonly host?: HostInterface;
+}
+
+export interface Guest extends GuestInterface {
+  readonly object: ElfFile;
+}
+
+/** A guest from the C target. `code` is its text without the manifest. */
+export interface SourceGuest extends GuestInterface {
+  readonly bytes: Uint8Array;
+  readonly code: string;
+  readonly manifest: SourceManifest;
 }
 
 /** Objects and archives that some other compiler made. */
@@ -22,13 +33,18 @@ export interface Drivers {
   readonly wanted: readonly string[];
 }
 
-export function readInputs(inputs: readonly LinkInput[]): { guest: Guest; drivers: Drivers } {
-  const guests: Guest[] = [];
+export function readInputs(inputs: readonly LinkInput[]): { guest: Guest | SourceGuest; drivers: Drivers } {
+  const read = inputs.some(({ bytes }) => isCSource(bytes)) ? readAnyElf : readElf;
+  const guests: (Guest | SourceGuest)[] = [];
   const files: LinkInput[] = [];
   const foreign: ElfFile[] = [];
   for (const input of inputs) {
     try {
-      const objects = readObjects(input.bytes);
+      if (isCSource(input.bytes)) {
+        guests.push(asSourceGuest(input.bytes));
+        continue;
+      }
+      const objects = readObjects(input.bytes, read);
       const guest = isArchive(input.bytes) ? undefined : asGuest(objects[0]);
       if (guest) guests.push(guest);
       else files.push(input);
@@ -49,8 +65,8 @@ export function readInputs(inputs: readonly LinkInput[]): { guest: Guest; driver
   return { guest: guests[0], drivers: { files, defined: definedIn(foreign), strong, wanted: undefinedIn(foreign) } };
 }
 
-function readObjects(bytes: Uint8Array): ElfFile[] {
-  const objects = (isArchive(bytes) ? archiveMembers(bytes).filter(isElf) : [bytes]).map(readElf);
+function readObjects(bytes: Uint8Array, read: typeof readElf): ElfFile[] {
+  const objects = (isArchive(bytes) ? archiveMembers(bytes).filter(isElf) : [bytes]).map(read);
   if (objects.some(({ entry }) => entry !== undefined))
     throw new IngotError('incompatible-object', 'this is a linked image, not an object');
   return objects;
@@ -58,10 +74,26 @@ function readObjects(bytes: Uint8Array): ElfFile[] {
 
 function asGuest(object: ElfFile): Guest | undefined {
   const manifest = readManifest(object);
-  if (!manifest) return undefined;
+  return manifest && { object, ...interfaceOf(manifest) };
+}
+
+function asSourceGuest(bytes: Uint8Array): SourceGuest {
+  const { code, manifest } = readCSource(bytes);
+  const { imports, exports } = manifest;
+  // These go into C.
+  checkNames([...imports, ...exports].map(({ symbol }) => symbol));
+  checkNames(exports.flatMap(({ caller }) => caller ?? []));
+  return { ...interfaceOf(manifest), bytes, code, manifest };
+}
+
+function interfaceOf(manifest: Manifest): GuestInterface {
   // These go into linker scripts.
-  const odd = manifest.regions.flatMap(({ symbol, spare }) => [symbol, spare]).find((name) => !/^\w+$/.test(name));
-  if (odd !== undefined) throw new IngotError('incompatible-object', `a region is named ${quoted(odd)}`);
+  checkNames(manifest.regions.flatMap(({ symbol, spare }) => [symbol, spare]));
   const host = manifest.interface === undefined ? undefined : decodeHostInterface(Buffer.from(manifest.interface));
-  return { object, manifest, host };
+  return { manifest, host };
+}
+
+function checkNames(names: readonly string[]): void {
+  const odd = names.find((name) => !/^\w+$/.test(name));
+  if (odd !== undefined) throw new IngotError('incompatible-object', `a region or a symbol is named ${quoted(odd)}`);
 }

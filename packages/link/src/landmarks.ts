@@ -1,6 +1,8 @@
 /** The places in an image at which whoever runs it can learn how it ended. */
-import { type ElfSymbol, readElf } from '@ingot/elf';
+
+import type { ElfSymbol } from '@ingot/elf';
 import { placeOf } from '@ingot/transcode';
+import { readAnyElf } from './any-elf.js';
 import { traps } from './startup.js';
 
 export interface Landmarks {
@@ -11,7 +13,7 @@ export interface Landmarks {
 }
 
 const functionsOf = (image: Uint8Array): ElfSymbol[] =>
-  readElf(image).symbols.flatMap((symbol) =>
+  readAnyElf(image).symbols.flatMap((symbol) =>
     symbol.type === 'function' ? [{ ...symbol, value: symbol.value - (symbol.value % 2) }] : [],
   );
 
@@ -26,7 +28,7 @@ export function landmarksOf(image: Uint8Array): Landmarks {
 /** Names the function that a return address is in, after its component, and the source line if the guest told of it. */
 export function describeCaller(image: Uint8Array, returnAddress: number): string | undefined {
   // A return address has the Thumb bit, and lies past the call.
-  const place = placeOf(readElf(image), returnAddress - 3);
+  const place = placeOf(readAnyElf(image), returnAddress - 3);
   if (place?.source) return `${place.name} at ${place.source.file}:${place.source.line}`;
   const isExport = functionsOf(image).some(({ name }) => name === `ingot_export_${place?.name}`);
   return !place || isExport || /^(func\d+$|ingot_)/.test(place.name) ? undefined : place.name;

@@ -36,25 +36,41 @@ export const stackTopSymbol = 'ingot_stack_top';
 export const regionAlign = 16;
 const mostTableGrowth = 16 * 1024;
 
-export function regionsOf({ object, manifest }: Guest, growth: InstanceOptions['growth'] = {}): Region[] {
-  const names = manifest.regions.map(({ symbol }) => symbol);
+export const regionSection = (symbol: string): string => `.bss.ingot.${symbol}`;
+
+/** How much each region that has a budget may grow by. */
+export function growthBudgets(
+  { regions }: Manifest,
+  growth: InstanceOptions['growth'] = {},
+): Map<Region['description'], number> {
+  const names = regions.map(({ symbol }) => symbol);
   const unknown = Object.keys(growth).find((name) => name !== 'all' && !names.includes(name));
   if (unknown !== undefined) {
     throw new IngotError('usage', `the guest has no memory named ${quoted(unknown)}`, {
       help: names.length > 0 ? `choose from ${names.join(', ')}` : undefined,
     });
   }
-  return manifest.regions.flatMap((description) => {
+  const budgets = new Map<Region['description'], number>();
+  for (const description of regions) {
     const { symbol, kind, size, maxSize, unit } = description;
-    const section = object.sections.find(({ name }) => name === `.bss.ingot.${symbol}`);
     const asked: number | undefined = growth[symbol] ?? (kind === 'memory' ? growth.all : undefined);
-    const budget = asked === undefined ? asked : Math.min(asked, maxSize - size);
-    if (budget !== undefined && !(budget >= 0 && (budget % unit === 0 || budget === maxSize - size)))
+    if (asked === undefined) continue;
+    const budget = Math.min(asked, maxSize - size);
+    if (!(budget >= 0 && (budget % unit === 0 || budget === maxSize - size)))
       throw new IngotError(
         'usage',
         `${symbol} grows by ${formatBytes(unit)} at a time, so not by ${formatBytes(budget)}`,
       );
-    return section ? [{ description, section, budget }] : [];
+    budgets.set(description, budget);
+  }
+  return budgets;
+}
+
+export function regionsOf({ object, manifest }: Guest, growth: InstanceOptions['growth']): Region[] {
+  const budgets = growthBudgets(manifest, growth);
+  return manifest.regions.flatMap((description) => {
+    const section = object.sections.find(({ name }) => name === regionSection(description.symbol));
+    return section ? [{ description, section, budget: budgets.get(description) }] : [];
   });
 }
 
@@ -105,7 +121,7 @@ function shareOut(regions: readonly Region[], free: number): Map<Region, number>
   return shares;
 }
 
-type Need = readonly [what: string, bytes: number];
+export type Need = readonly [what: string, bytes: number];
 
 function table(needs: readonly Need[]): string[] {
   return needs.filter(([, bytes]) => bytes > 0).map(([what, bytes]) => `${formatBytes(bytes).padStart(12)}  ${what}`);

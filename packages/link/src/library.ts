@@ -1,32 +1,21 @@
 /** A guest and the runtime that it needs as one relocatable object, for a firmware that someone else links. */
-import { IngotError, required, unsupported } from '@ingot/diagnostics';
+import { IngotError } from '@ingot/diagnostics';
 import { type ElfFile, type Section, writeElf } from '@ingot/elf';
-import { initSymbol, stackLimitSymbol } from '@ingot/transcode';
-import { checkPrefix, exportSymbols, prefixed } from './abi.js';
+import { stackLimitSymbol } from '@ingot/transcode';
+import { checkPrefix, prefixed } from './abi.js';
+import { sourceLibrary } from './c/library.js';
 import { resolveImports } from './imports.js';
 import { type Guest, readInputs } from './inputs.js';
 import { type Region, regionsOf, stackTopSymbol } from './layout.js';
+import { hostInterface, libraryStartup, publicExports, recursionStack } from './library-parts.js';
 import { mergeObjects } from './merge.js';
 import type { LibraryOptions, LibraryReport, LinkInput } from './options.js';
 import { compileSystem, runtimeObjects } from './runtime-objects.js';
 import { libraryBindings } from './services.js';
-import { driverStack, type Stack, sizeStack, stackAlign } from './stack.js';
-import { startupModule } from './startup.js';
+import { driverStack, type Stack, sizeStack, stackAlign, stackUseOf } from './stack.js';
 import { renameSymbols, undefinedIn } from './symbols.js';
 
-const recursionStack = 4096;
-
 const nothing = 'ingot_nothing';
-
-/** What generated bindings, and drivers written by hand, may call. */
-const hostInterface = [
-  'ingot_try',
-  'ingot_trap',
-  ...['pointer', 'value', 'handle', 'scratch'].map((kind) => `ingot_trap_${kind}`),
-  ...['array', 'string', 'allocate'].map((name) => `ingot_guest_${name}`),
-  ...['open', 'borrow', 'take'].map((name) => `ingot_handle_${name}`),
-  'ingot_handles_returned',
-];
 
 export function linkLibrary(
   inputs: readonly LinkInput[],
@@ -40,6 +29,7 @@ export function linkLibrary(
       help: 'link the drivers into the firmware, beside the library',
     });
   }
+  if ('code' in given) return sourceLibrary(given, options);
   const { manifest } = given;
   const targets = resolveImports(given, new Set(), true);
   const guest = { ...given, object: renameSymbols(given.object, (name) => targets.get(name) ?? name) };
@@ -51,7 +41,7 @@ export function linkLibrary(
     recursion: recursionStack,
     drivers: usesOwnStack && manifest.imports.length > 0 ? driverStack : 0,
   };
-  const stack = sizeStack(manifest, system, allowances, options.stackBytes);
+  const stack = sizeStack(stackUseOf(manifest, system), allowances, options.stackBytes);
 
   const offered: [string, string][] = [
     ['ingot_init', 'ingot_library_init'],
@@ -82,31 +72,19 @@ export function linkLibrary(
 }
 
 function startupObject({ object, manifest }: Guest): ElfFile {
-  const system = startupModule(undefinedIn([object]));
-  const main = system.call(system.define('ingot_main'), initSymbol);
-  const initialize = manifest.exports.find(({ name }) => name === '_initialize');
-  if (initialize?.signature.params.length === 0 && initialize.signature.results.length === 0)
-    system.call(main, initialize.symbol);
+  const system = libraryStartup(undefinedIn([object]), manifest);
   system.define(nothing);
-  system.pointer(system.define('ingot_busy_message', ['i32']), 'text', 'trap: the instance is already running\n');
-  system.pointer(system.define('ingot_ended_message', ['i32']), 'text', 'trap: the instance needs to be initialized\n');
   return compileSystem(system.finish(), manifest.machine, 'size');
 }
 
 /** Each public symbol for the guest's exports, with the symbol that it stands for. */
-function exportsOf({ manifest: { exports }, host }: Guest): [string, string][] {
-  if (!host) return exports.map(({ symbol }) => [symbol, symbol]);
-  const named = (wanted?: string): (typeof exports)[number] | undefined => exports.find(({ name }) => name === wanted);
-  return host.exports.flatMap(({ name, type, encoding, postReturn }): [string, string][] => {
-    if (encoding !== 'utf8') throw unsupported(`a library whose exports take ${encoding} strings`);
-    const { symbol, caller = nothing } = required(named(name), `export ${name}`);
-    const symbols = exportSymbols(name, type);
-    return [
-      [symbols.call, symbol],
-      [symbols.caller, caller],
-      [symbols.postReturn, named(postReturn)?.symbol ?? nothing],
-    ];
-  });
+function exportsOf(guest: Guest): [string, string][] {
+  if (!guest.host) return guest.manifest.exports.map(({ symbol }) => [symbol, symbol]);
+  return publicExports(guest).flatMap(({ symbols, call, postReturn }): [string, string][] => [
+    [symbols.call, call.symbol],
+    [symbols.caller, call.caller ?? nothing],
+    [symbols.postReturn, postReturn?.symbol ?? nothing],
+  ]);
 }
 
 /** There is no spare RAM to share out, so a memory grows only by its budget. */

@@ -1,13 +1,14 @@
 /** The map file: where everything in an image lies. */
+
 import { printable } from '@ingot/diagnostics';
-import { readElf } from '@ingot/elf';
+import { readAnyElf } from './any-elf.js';
 import type { LinkResult } from './options.js';
 
 const line = (address: number, size: number, name: string): string =>
   `0x${address.toString(16).padStart(8, '0')} ${String(size).padStart(9)}  ${printable(name)}`;
 
 export function linkMap({ elf, report }: LinkResult): string {
-  const symbols = readElf(elf)
+  const symbols = readAnyElf(elf)
     .symbols.filter(({ size, section }) => size > 0 && section !== undefined)
     .map(({ name, size, value, type }) => ({ name, size, address: type === 'function' ? value - (value % 2) : value }))
     .sort((a, b) => a.address - b.address);

@@ -36,6 +36,9 @@ export interface LinkOptions extends InstanceOptions {
   readonly onTrap?: TrapAction;
   /** The linker that drivers' objects go to. */
   readonly ld?: string;
+  /** The compiler that a guest in C goes to, and more flags for it. */
+  readonly cc?: string;
+  readonly cflags?: readonly string[];
 }
 
 export interface LibraryOptions extends InstanceOptions {
@@ -50,6 +53,15 @@ export interface Footprint {
   readonly stack: StackReport;
 }
 
+/** The compiler of a guest in C. What it made is not proved. */
+export interface CompilerReport {
+  readonly version: string;
+  readonly sha256: string;
+  /** The digests of the programs that it runs, and of its support library. */
+  readonly parts: Readonly<Record<string, string>>;
+  readonly flags: readonly string[];
+}
+
 export interface LinkReport extends Footprint {
   readonly board: string;
   readonly console: Console;
@@ -58,6 +70,7 @@ export interface LinkReport extends Footprint {
   readonly ram: readonly Span[];
   /** How the foreign linker describes itself, if one was used. */
   readonly linker?: string;
+  readonly compiler?: CompilerReport;
 }
 
 export interface LinkResult {
@@ -69,6 +82,8 @@ export interface LinkResult {
 
 export interface LibraryReport extends Footprint {
   readonly prefix: string;
+  /** Only of a library in C. Its flash and RAM are for its compiler to decide, and are given as zero. */
+  readonly sourceBytes?: number;
   /** The symbols that the firmware must define. */
   readonly needs: readonly string[];
 }

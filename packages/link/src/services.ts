@@ -1,7 +1,7 @@
 /** What each of the runtime's imports from its `board` module stands for in one image or library. */
-import { IngotError } from '@ingot/diagnostics';
+import { IngotError, unsupported } from '@ingot/diagnostics';
 import type { Machine } from '@ingot/transcode';
-import type { Port } from './board.js';
+import { isRiscV, type Port } from './board.js';
 import type { Console, InstanceOptions, LinkOptions } from './options.js';
 
 export type Binding =
@@ -23,6 +23,7 @@ const trapHook = 'ingot_on_trap';
 const replaceable = ['console_write', 'console_read', 'clock_nanoseconds', 'wall_clock_seconds', 'random_fill'];
 
 const value = (given: number | boolean): Binding => ({ kind: 'value', value: Number(given) });
+export const flag: (given: boolean) => Binding = value;
 const provider = (name: string): Binding => ({ kind: 'provider', name });
 const symbol = (name: string): Binding => ({ kind: 'symbol', name });
 
@@ -40,7 +41,7 @@ export function imageBindings(options: LinkOptions, machine: Machine, drivers: R
     ...randomBindings(options),
     clock_nanoseconds:
       board.clock_hz && !drivers.has('SysTick_Handler')
-        ? provider('systick_nanoseconds')
+        ? provider(isRiscV(board.cpu) ? 'counter_nanoseconds' : 'systick_nanoseconds')
         : {
             kind: 'missing',
             problem: `the guest reads a clock, and ${board.clock_hz ? 'a driver has taken SysTick' : `${board.name} gives no clock_hz`}`,
@@ -48,6 +49,8 @@ export function imageBindings(options: LinkOptions, machine: Machine, drivers: R
           },
     clock_hz: value(board.clock_hz ?? 0),
     clock_resolution: value(board.clock_hz && !ownClock ? Math.ceil(1e9 / board.clock_hz) : 1),
+    is_cortex_m: value(!isRiscV(board.cpu)),
+    catches_traps: value(true),
     prints_traps: value(true),
     on_trap: trapBinding(options, drivers),
     uses_fpu: value(machine.fpu !== 'none' || (drivers.size > 0 && board.fpu !== 'none')),
@@ -62,10 +65,12 @@ export function libraryBindings(options: InstanceOptions, usesOwnStack: boolean)
     ...external(replaceable),
     console_read_blocks: value(false),
     clock_resolution: value(1),
+    is_cortex_m: value(true),
+    catches_traps: value(true),
     // Only an export that is called outside `ingot_try` has nowhere to return its trap to.
     prints_traps: value(false),
     on_trap: provider('halt_on_trap'),
-    stop: symbol('ingot_trap_exit'),
+    stop: provider('trap_on_exit'),
     uses_own_stack: value(usesOwnStack),
     ...instanceBindings(options),
   };
@@ -131,7 +136,9 @@ function randomBindings(options: LinkOptions): Bindings {
   };
 }
 
-function trapBinding({ onTrap = 'exit' }: LinkOptions, drivers: ReadonlySet<string>): Binding {
+function trapBinding({ onTrap = 'exit', board }: LinkOptions, drivers: ReadonlySet<string>): Binding {
+  if (onTrap === 'reset' && isRiscV(board.cpu))
+    throw unsupported('--on-trap reset on RISC-V', `use --on-trap call, and reset the part in ${trapHook}`);
   if (onTrap !== 'call') return provider({ exit: 'no_hook', halt: 'halt_on_trap', reset: 'reset_processor' }[onTrap]);
   if (drivers.has(trapHook)) return symbol(trapHook);
   throw new IngotError('unresolved-import', `--on-trap call needs a driver that defines ${trapHook}`);

@@ -2,6 +2,8 @@
 import { formatBytes, IngotError } from '@ingot/diagnostics';
 import { alignUp, type ElfFile } from '@ingot/elf';
 import { type Manifest, readManifest } from '@ingot/transcode';
+import type { Board } from './board.js';
+import type { Drivers } from './inputs.js';
 
 export interface StackReport {
   /** What is set aside. */
@@ -30,22 +32,37 @@ const exceptionFrame = 108;
 export const stackAlign = 16;
 /** The default allowance for drivers and their interrupt handlers. */
 export const driverStack = 2048;
+const mostRecursionStack = 256 * 1024;
 
-const depthOf = (object: ElfFile): number => readManifest(object)?.stack.depth ?? 0;
+export function imageAllowances({ ram }: Board, { files }: Drivers): Allowances {
+  return { recursion: Math.min(ram.size / 16, mostRecursionStack), drivers: files.length > 0 ? driverStack : 0 };
+}
 
-export function sizeStack(
-  guest: Manifest,
-  [startup, ...runtime]: readonly ElfFile[],
-  allowances: Allowances,
-  asked: number | undefined,
-): Stack {
+/** How deep each part of a program goes. */
+export interface StackUse {
+  readonly guest: Manifest['stack'];
+  readonly startup: number;
+  readonly runtime: number;
+  /** A C compiler's own routines, which call nothing of the program's. */
+  readonly library: number;
+  /** Whether a host function may call the guest's realloc. */
+  readonly reenters: boolean;
+}
+
+/** `system` is the start-up code, then the runtime. */
+export function stackUseOf({ stack, imports }: Manifest, system: readonly ElfFile[]): StackUse {
+  const [startup, ...parts] = system.map((object) => readManifest(object)?.stack.depth ?? 0);
+  const runtime = parts.reduce((total, depth) => total + depth, 0);
+  return { guest: stack, startup, runtime, library: 0, reenters: imports.length > 0 };
+}
+
+export function sizeStack(use: StackUse, allowances: Allowances, asked: number | undefined): Stack {
   // The longest chain: reset, start-up, the guest, a host function, the guest's realloc, another host function, a trap,
   // and an interrupt.
-  const guestVisits = guest.imports.length > 0 ? 2 : 1;
-  const runtimeDepth = runtime.reduce((total, object) => total + depthOf(object), 0);
+  const guestVisits = use.reenters ? 2 : 1;
   const bounded =
-    guestVisits * (guest.stack.depth + depthOf(startup)) + (guestVisits + 3) * runtimeDepth + exceptionFrame;
-  const { cycle } = guest.stack;
+    guestVisits * (use.guest.depth + use.startup) + (guestVisits + 3) * use.runtime + use.library + exceptionFrame;
+  const { cycle } = use.guest;
   if (asked !== undefined && !(asked >= bounded))
     throw new IngotError(
       'usage',

@@ -2,11 +2,16 @@
 import { canonicalName } from '@ingot/component';
 import { IngotError } from '@ingot/diagnostics';
 import { hostTrapMessages, preview1Refusals, type Refusal } from '@ingot/runtime';
-import { type Manifest, trapSymbol } from '@ingot/transcode';
+import { initSymbol, type Manifest, trapSymbol } from '@ingot/transcode';
 import { type CodeBuilder, trapKinds, trapMessages } from '@ingot/wasm';
 import type { SetupStep } from './board.js';
+import type { Drivers } from './inputs.js';
 import { writeInvocation } from './invoke/invoke.js';
+import type { LinkOptions } from './options.js';
+import { consoleOf } from './services.js';
 import { SystemModule } from './system-module.js';
+
+const driverSetup = 'ingot_driver_init';
 
 /** Writes what an image does once its instance is made, leaving the exit status on the stack. */
 export type Program = (system: SystemModule, code: CodeBuilder, guest: Manifest) => void;
@@ -29,6 +34,30 @@ export function startupModule(wanted: readonly string[]): SystemModule {
   return system;
 }
 
+/** With the `ingot_main` of an image: set-up, the instance, then the program. */
+export function imageStartup(
+  wanted: readonly string[],
+  guest: Manifest,
+  drivers: Drivers,
+  options: LinkOptions,
+  program: Program,
+): SystemModule {
+  const { setup = [], uart, random } = options.board;
+  const system = startupModule(wanted);
+  const main = system.define('ingot_main', ['i32']);
+  const steps = [
+    ...setup,
+    ...((consoleOf(options) === 'uart' && uart?.setup) || []),
+    ...((random?.source === 'registers' && random.setup) || []),
+  ];
+  for (const step of steps) writeSetup(system, main, step);
+  if (drivers.files.length > 0) system.call(main, 'ingot_start_drivers');
+  if (drivers.defined.has(driverSetup)) system.call(main, driverSetup);
+  system.call(main, initSymbol);
+  program(system, main, guest);
+  return system;
+}
+
 function writeRefusal(system: SystemModule, symbol: string, { params, descriptor, errno }: Refusal): void {
   const code = system.define(symbol, ['i32'], ['i32', ...params.map(({ type }) => type)]);
   const caller = 0;
@@ -41,9 +70,9 @@ function writeRefusal(system: SystemModule, symbol: string, { params, descriptor
   system.call(code.get(1 + descriptor).i32(errno), 'ingot_preview1_refuse', ['i32', 'i32'], ['i32']);
 }
 
-export function writeSetup(system: SystemModule, code: CodeBuilder, step: SetupStep): void {
+function writeSetup(system: SystemModule, code: CodeBuilder, step: SetupStep): void {
   const read = (): CodeBuilder =>
-    system.use(code.i32(step.address), 'intrinsic', 'load32', { params: ['i32'], results: ['i32'] });
+    system.use(code.i32(step.address), 'intrinsic', 'load32_aligned', { params: ['i32'], results: ['i32'] });
   if ('until' in step) {
     code.nest('loop', () =>
       read().i32(step.until).emit('i32.and').i32(step.until).emit('i32.ne').emit('br_if', { index: 0 }),
@@ -54,7 +83,7 @@ export function writeSetup(system: SystemModule, code: CodeBuilder, step: SetupS
   if ('write' in step) code.i32(step.write);
   else if ('set' in step) read().i32(step.set).emit('i32.or');
   else read().i32(~step.clear).emit('i32.and');
-  system.use(code, 'intrinsic', 'store32', { params: ['i32', 'i32'], results: [] });
+  system.use(code, 'intrinsic', 'store32_aligned', { params: ['i32', 'i32'], results: [] });
 }
 
 export function chooseProgram(invocation: string | undefined): Program {

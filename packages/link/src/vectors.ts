@@ -8,7 +8,7 @@ import { systickHandler } from './runtime-objects.js';
 
 export const resetSymbol = 'ingot_reset';
 export const vectorsSymbol = 'ingot_vectors';
-const unhandled = 'ingot_trap_fault';
+export const unhandled = 'ingot_trap_fault';
 const firstInterrupt = 16;
 
 /** CMSIS's names, by exception number. */
@@ -31,7 +31,10 @@ function exceptionNumber(symbol: string, { interrupts = {} }: Board): number | u
   return /^ingot_irq_\d+$/.test(symbol) ? firstInterrupt + Number(/\d+$/.exec(symbol)) : undefined;
 }
 
-function handlersOf(board: Board, drivers: Drivers, usesSystick: boolean): string[] {
+/** VTOR requires this of the whole table, which a driver may use all of. */
+const alignmentOf = (size: number): number => Math.max(128, 2 ** Math.ceil(Math.log2(size)));
+
+export function handlersOf(board: Board, drivers: Drivers, usesSystick: boolean): string[] {
   const count = firstInterrupt + (drivers.files.length > 0 ? board.interrupt_count : 0);
   const handlers = [stackTopSymbol, resetSymbol, ...Array<string>(count - 2).fill(unhandled)];
   if (usesSystick) handlers[exceptions.SysTick_Handler] = systickHandler;
@@ -50,14 +53,7 @@ function handlersOf(board: Board, drivers: Drivers, usesSystick: boolean): strin
       );
     handlers[number] = symbol;
   }
-  return handlers;
-}
-
-export function vectorTable(board: Board, drivers: Drivers, usesSystick: boolean): ElfFile {
-  const handlers = handlersOf(board, drivers, usesSystick);
-  const size = 4 * handlers.length;
-  // VTOR requires this of the whole table, which a driver may use all of.
-  const align = Math.max(128, 2 ** Math.ceil(Math.log2(size)));
+  const align = alignmentOf(4 * count);
   if (board.flash.origin % align !== 0) {
     throw new IngotError(
       'usage',
@@ -67,6 +63,13 @@ export function vectorTable(board: Board, drivers: Drivers, usesSystick: boolean
       },
     );
   }
+  return handlers;
+}
+
+export function vectorTable(board: Board, drivers: Drivers, usesSystick: boolean): ElfFile {
+  const handlers = handlersOf(board, drivers, usesSystick);
+  const size = 4 * handlers.length;
+  const align = alignmentOf(size);
   const relocations = handlers.map((symbol, i) => ({ offset: 4 * i, type: RelocationType.absolute32, symbol }));
   return {
     sections: [{ name: '.vectors', kind: 'constant', align, size, bytes: new Uint8Array(size), relocations }],

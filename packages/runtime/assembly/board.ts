@@ -12,7 +12,9 @@ export declare function on_trap(message: usize): void;
 /** Does not return. */
 export declare function stop(status: i32): void;
 
+export declare function is_cortex_m(): bool;
 export declare function uses_fpu(): bool;
+export declare function catches_traps(): bool;
 export declare function prints_traps(): bool;
 export declare function uses_own_stack(): bool;
 export declare function console_read_blocks(): bool;

@@ -10,6 +10,7 @@ export declare function ingot_trap_handle(): void;
 export declare function ingot_trap_handles_full(): void;
 export declare function ingot_trap_value(): void;
 export declare function ingot_trap_entropy(): void;
+export declare function ingot_trap_exit(): void;
 export declare function ingot_trap_conversion(): void;
 export declare function ingot_trap_overflow(): void;
 

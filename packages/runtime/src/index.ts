@@ -7,6 +7,11 @@ export function runtimeModule(): Uint8Array {
   return readFileSync(new URL('./runtime.wasm', import.meta.url));
 }
 
+/** The intrinsics, for a runtime that is compiled as C. */
+export function portHeader(): string {
+  return readFileSync(new URL('../port/ingot-port.h', import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+}
+
 export function isRuntimeSymbol(exportName: string): boolean {
   return /^(ingot_|wasi_|mem(cpy|move|set|cmp)$)/.test(exportName);
 }

@@ -2,7 +2,7 @@
 use alloc::alloc::{alloc, handle_alloc_error, realloc, GlobalAlloc, Layout};
 use core::cell::{Cell, UnsafeCell};
 
-const CAPACITY: usize = 8192;
+const CAPACITY: usize = 1024;
 
 struct Arena {
     bytes: UnsafeCell<[u8; CAPACITY]>,

@@ -1,4 +1,6 @@
+import { IngotError } from '@ingot/diagnostics';
 import { isArchive, isElf } from '@ingot/elf';
+import type { Board } from '@ingot/link';
 import type { Artifact } from './artifact.js';
 import { type FuseOptions, fuse } from './fuse.js';
 import { checkLinkOptions, type LinkOptions, link, resolveBoard } from './link.js';
@@ -20,9 +22,11 @@ export interface BuildResult {
 export async function build(inputs: readonly Artifact[], options: BuildOptions = {}): Promise<BuildResult> {
   checkLinkOptions(options);
   const board = await resolveBoard(options);
-  const machine = options.cpu
-    ? {}
-    : { cpu: board.cpu, fpu: options.fpu ?? (options.floatAbi === 'soft' ? 'none' : board.fpu) };
+  await checkTarget(options, board);
+  const machine =
+    options.cpu || (options.target === 'c' && !options.fpu && !options.floatAbi)
+      ? {}
+      : { cpu: board.cpu, fpu: options.fpu ?? (options.floatAbi === 'soft' ? 'none' : board.fpu) };
   const [forOptimizer, forBackEnd] = await sharePassNames(options);
   const drivers = inputs.filter(({ bytes }) => isElf(bytes) || isArchive(bytes));
   const guests = inputs.filter((input) => !drivers.includes(input));
@@ -31,6 +35,13 @@ export async function build(inputs: readonly Artifact[], options: BuildOptions =
   const optimized = await optimize(fused, { ...options, ...forOptimizer });
   const object = await transcode(optimized, { ...options, ...forBackEnd, ...machine });
   return { fuse: fused, optimize: optimized, transcode: object, link: await link([object, ...drivers], options) };
+}
+
+/** The last stage would say the same, but only after all the proofs. */
+async function checkTarget({ target, cc, cflags }: BuildOptions, board: Board): Promise<void> {
+  if (target === 'c') return;
+  if (cc !== undefined || cflags?.length) throw new IngotError('usage', '--cc and --cflag need --target c');
+  (await import('@ingot/link')).checkThumb(board);
 }
 
 /** Gives each of the two stages that have passes the names that it knows. */

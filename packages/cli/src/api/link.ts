@@ -22,9 +22,13 @@ export interface LinkOptions extends CommonOptions, InstanceOptions {
   readonly onTrap?: TrapAction;
   /** The linker that drivers go to: by default, `arm-none-eabi-ld`. */
   readonly ld?: string;
+  /** The gcc or clang that a guest in C goes to: by default, `arm-none-eabi-gcc` or `riscv64-unknown-elf-gcc`. */
+  readonly cc?: string;
+  /** More flags for it, after Ingot's own. */
+  readonly cflags?: readonly string[];
   /** Whether the report is to hold the text of a map file. */
   readonly map?: boolean;
-  /** Makes a relocatable object for another firmware to link, instead of an image. */
+  /** Makes a relocatable object, or from C one C file, for another firmware to link, instead of an image. */
   readonly library?: boolean;
   /** What a library's symbols start with: by default, `ingot`. */
   readonly prefix?: string;
@@ -52,41 +56,44 @@ export function link(inputs: readonly Artifact[], given: LinkOptions = {}): Prom
       randomSeed,
     });
     const { flashBytes, ramBytes, stack } = work.report;
-    const outcome = { flashBytes, ramBytes, stack, ...work.outcome };
-    return { ...work, outcome, materials: { runtime: runtimeModule() } };
+    const footprint = 'sourceBytes' in work.report ? {} : { flashBytes, ramBytes, stack };
+    return { ...work, outcome: { ...footprint, ...work.outcome }, materials: { runtime: runtimeModule() } };
   });
 }
 
 /** An option that would have no effect is refused, so that nobody relies on it. */
 export function checkLinkOptions(given: LinkOptions): void {
   if (!given.library && given.prefix !== undefined) throw new IngotError('usage', '--prefix needs --library');
-  const { invoke, headerBytes, console, onTrap, ld, map, format } = given;
+  const { invoke, headerBytes, console, onTrap, ld, cc, cflags, map, format } = given;
   const forImages = {
     invoke,
     'header-bytes': headerBytes,
     console,
     'on-trap': onTrap,
     ld,
+    cc,
+    cflag: cflags?.[0],
     map: map || undefined,
     format: format === 'elf' ? undefined : format,
   };
   const idle = Object.entries(forImages).find(([, value]) => given.library && value !== undefined);
-  if (idle) throw new IngotError('usage', `--${idle[0]} is for images, and --library makes an object`);
+  if (idle) throw new IngotError('usage', `--${idle[0]} is for images, and --library makes none`);
 }
 
 type Work = Promise<StageWork<LinkStageReport>>;
 
 async function image(inputs: readonly Artifact[], given: LinkOptions, instance: InstanceOptions): Work {
   const stage = await import('@ingot/link');
-  const { invoke, format = 'elf', headerBytes, console, onTrap = 'exit' } = given;
+  const { invoke, format = 'elf', headerBytes, console, onTrap = 'exit', ld, cc, cflags = [] } = given;
   const options = { board: await resolveBoard(given), invoke, format, headerBytes, console, onTrap, ...instance };
-  const result = stage.link(inputs, { ...options, ld: given.ld });
+  const result = stage.link(inputs, { ...options, ld, cc, cflags });
   const { bytes, report } = result;
+  const { linker, compiler } = report;
   return {
     bytes,
     report: { ...report, map: given.map ? stage.linkMap(result) : undefined },
-    options: { ...options, console: report.console },
-    outcome: { linker: report.linker },
+    options: { ...options, console: report.console, ...(compiler && { cflags }) },
+    outcome: compiler ? { compiler, machineCodeProved: false } : { linker },
   };
 }
 

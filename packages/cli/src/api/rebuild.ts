@@ -11,7 +11,7 @@ import {
   readPublicKey,
   sha256,
 } from '@ingot/attest';
-import { IngotError, type Observer, type Stage } from '@ingot/diagnostics';
+import { IngotError, type Observer, quoted, type Stage } from '@ingot/diagnostics';
 import { version } from '../version.js';
 import type { Artifact } from './artifact.js';
 import { fuse } from './fuse.js';
@@ -54,7 +54,18 @@ const otherBytes = (link: Link): IngotError => differs(link, 'names other bytes 
 
 /** A statement must not choose a program or a folder on this machine. With no cache, every proof is made again. */
 function ownSettings({ signal, onProgress }: Observer): Options {
-  return { signal, onProgress, unsigned: true, ld: undefined, cache: false };
+  return { signal, onProgress, unsigned: true, ld: undefined, cc: undefined, cache: false };
+}
+
+/** A compiler has flags that run programs and that read or write files. These only choose what code it makes. */
+const plainFlag = /^-(O\w*|g\w*|[DU]\w+(=\w+)?|m[\w+.=-]+|W[\w=-]+|f[\w-]+|std=\w+|pedantic)$/;
+
+function checkCompilerFlags(link: Link, flags: unknown): void {
+  const odd = [flags ?? []]
+    .flat()
+    .find((flag) => typeof flag !== 'string' || flag === '-mllvm' || !plainFlag.test(flag));
+  if (odd !== undefined)
+    throw differs(link, `has the compiler flag ${quoted(String(odd))}, which a rebuild does not pass on`);
 }
 
 function checkGiven(links: readonly Link[], files: ReadonlyMap<string, Artifact>): void {
@@ -77,6 +88,7 @@ async function repeat(
   const options: Options = Object.fromEntries(Object.entries(link.options).filter(([, value]) => value !== null));
   if (link.stage === 'seal') return sealBytes(inputs[0].bytes, options as SealSettings, recordedSigner(link));
 
+  checkCompilerFlags(link, options.cflags);
   // A statement holds the board as it was resolved, and the stage takes its name or its file.
   if (options.board) options.board = (options.board as { name: string }).name;
   for (const each of link.dependencies) if (each.name in options) options[each.name] = fileOf(each);

@@ -5,7 +5,7 @@ import { linkFiles, linkFlags, linkOptions, linkSummary } from './device/link.js
 import { fuseFlags, fuseOptions, fuseSummary } from './fuse.js';
 import { optimizeFiles, optimizeFlags, optimizeSummary, passFlags, passOptions } from './proof/optimize.js';
 import { commonOptions, readInputs, signingSummary, stageFlags } from './stage-io.js';
-import { transcodeFlags, transcodeOptions, transcodeSummary } from './transcode.js';
+import { headerFiles, transcodeFlags, transcodeOptions, transcodeSummary } from './transcode.js';
 
 const keptNames = { fuse: 'fused.wasm', optimize: 'optimized.wasm', transcode: 'module.o' } as const;
 
@@ -25,7 +25,7 @@ export const buildCommand = command({
         ? []
         : Object.entries(keptNames).map(([stage, name]) => ({
             stage: stage as keyof typeof keptNames,
-            path: join(keep, name),
+            path: join(keep, flags.target === 'c' ? name.replace(/\.o$/, '.c') : name),
           }));
     refuseOverwriting(
       kept.map(({ path }) => path),
@@ -42,6 +42,7 @@ export const buildCommand = command({
     const { fuse, optimize, transcode, link } = result;
     writeFiles([
       ...kept.flatMap(({ stage, path }) => artifactFiles(path, result[stage])),
+      ...kept.flatMap(({ stage, path }) => (stage === 'transcode' ? headerFiles(path, transcode.report) : [])),
       ...optimizeFiles(flags, optimize.report),
       ...linkFiles(flags, link.report, [...flags.inputs, flags.output]),
       ...artifactFiles(flags.output, link),

@@ -72,7 +72,12 @@ export const transcodeCommand = command({
       ...passOptions(flags),
       ...transcodeOptions(flags),
     });
-    writeFiles([...artifactFiles(flags.output, result), ...headerFiles(flags.output, result.report)]);
-    session.result(result.report, [...transcodeSummary(result.report), ...signingSummary(flags)]);
+    const headers = headerFiles(flags.output, result.report);
+    writeFiles([...artifactFiles(flags.output, result), ...headers]);
+    session.result(result.report, [
+      ...transcodeSummary(result.report),
+      ...signingSummary(flags),
+      ...headers.map(([path]) => row('header', path)),
+    ]);
   },
 });

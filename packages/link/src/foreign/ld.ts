@@ -1,86 +1,56 @@
-/** Linking with drivers, by the user's ld. It runs twice: the first time only to learn how much RAM their variables take. */
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+/** Linking by the user's ld, for drivers and for C. It runs twice: the first time only to learn how much RAM their variables take. */
 import { IngotError, quoted, required } from '@ingot/diagnostics';
-import { type ElfFile, isArchive, isLoaded, readElf, writeElf } from '@ingot/elf';
+import { type ElfFile, isLoaded, writeElf } from '@ingot/elf';
+import { readAnyElf } from '../any-elf.js';
 import { flashContents } from '../formats.js';
 import type { Image, Parts } from '../image.js';
 import type { Drivers } from '../inputs.js';
 import { checkFlash, flashNeeds, layOutRam, type RamLayout } from '../layout.js';
-import { linkerScript, outputSections, variablesEnd } from './script.js';
+import { resetSymbol } from '../vectors.js';
+import { linkerScript, outputSections, type Plan, variablesEnd } from './script.js';
+import { type Tool, Workshop } from './workshop.js';
 
-const mostNotes = 20;
-
-export function linkForeign(parts: Parts, drivers: Drivers, ld = 'arm-none-eabi-ld'): Image {
-  const { board, stack, regions, vectors } = parts;
-  const own = [{ ...vectors, sections: [...vectors.sections, parts.note] }, parts.guest, ...parts.system];
-  // The names are fixed because ld copies them into the image.
-  const files = [
-    ...own.map((object, i) => ({
-      path: `ingot${i}.o`,
-      name: i === 1 ? 'the guest' : 'the runtime',
-      bytes: writeElf(object),
-    })),
-    ...drivers.files.map((file, i) => ({ ...file, path: `driver${i}.${isArchive(file.bytes) ? 'a' : 'o'}` })),
-  ];
-  const folder = mkdtempSync(join(tmpdir(), 'ingot-link-'));
-  try {
-    for (const { path, bytes } of files) writeFileSync(join(folder, path), bytes);
-    const linkWith = (ram: RamLayout, flags: readonly string[]): Uint8Array => {
-      writeFileSync(join(folder, 'image.ld'), linkerScript(parts, ram));
-      const inputs = ['--start-group', ...files.map(({ path }) => path), '--end-group'];
-      runLinker(ld, ['-T', 'image.ld', '--gc-sections', '-n', ...flags, '-o', 'image.elf', ...inputs], folder, files);
-      return readFileSync(join(folder, 'image.elf'));
-    };
-
-    const variablesStart = board.ram.origin + stack.report.bytes;
-    const trial = readElf(linkWith(layOutRam(stack, 0, regions, board), ['--no-check-sections']));
-    refuseStraySections(trial, outputSections(parts));
-    checkFlash(flashContents(trial).bytes.length, flashNeeds(parts.guest), board);
-    const end = required(
-      trial.symbols.find(({ name }) => name === variablesEnd),
-      variablesEnd,
-    ).value;
-    const ram = layOutRam(stack, end - variablesStart, regions, board);
-    const elf = linkWith(ram, []);
-    checkPlacement(readElf(elf), ram, ld);
-    return { elf, ram, linker: runLinker(ld, ['--version'], folder, files).split('\n')[0].trim() };
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+export function linkForeign(parts: Parts, drivers: Drivers, command = 'arm-none-eabi-ld'): Image {
+  const { vectors, guest } = parts;
+  const ld = {
+    command,
+    neededBy: 'drivers need',
+    help: 'install binutils for arm-none-eabi, or name another linker, such as ld.lld, with --ld',
+  };
+  const own = [{ ...vectors, sections: [...vectors.sections, parts.note] }, guest, ...parts.system];
+  return Workshop.use((workshop) => {
+    const paths = own.map((object, i) =>
+      workshop.write(`ingot${i}.o`, writeElf(object), object === guest ? 'the guest' : 'the runtime'),
+    );
+    const inputs = ['--start-group', ...paths, ...workshop.writeDrivers(drivers), '--end-group'];
+    const plan = { ...parts, entry: resetSymbol, flashNeeds: flashNeeds(guest) };
+    const image = linkByScript(plan, workshop, ld, (flags) =>
+      workshop.run(ld, [...flags, '-o', 'image.elf', ...inputs], 'link the drivers'),
+    );
+    return { ...image, linker: workshop.run(ld, ['--version'], 'give its version').split('\n')[0].trim() };
+  });
 }
 
-function runLinker(
-  ld: string,
-  args: readonly string[],
-  cwd: string,
-  files: readonly { path: string; name: string }[],
-): string {
-  const command = basename(ld) === ld ? ld : resolve(ld);
-  const { error, status, stdout, stderr } = spawnSync(command, args, {
-    cwd,
-    encoding: 'utf8',
-    env: { ...process.env, LC_ALL: 'C' },
-  });
-  if (error) {
-    throw new IngotError('missing-tool', `${ld} could not be started, and drivers need it`, {
-      cause: error,
-      help: 'install binutils for arm-none-eabi, or name another linker, such as ld.lld, with --ld',
-    });
-  }
-  if (status === 0) return stdout;
-  const named = stderr.replace(
-    /\b(ingot|driver)\d+\.[oa]\b/g,
-    (path) => files.find((file) => file.path === path)?.name ?? path,
-  );
-  throw new IngotError('tool-failed', `${ld} could not link the drivers`, {
-    notes: named.trim().split('\n').slice(0, mostNotes),
-    help: /undefined (reference|symbol)/.test(stderr)
-      ? 'add the archives that the drivers use, such as libgcc.a'
-      : undefined,
-  });
+/** `link` gives its flags to the linker, which is to write image.elf. */
+export function linkByScript(plan: Plan, workshop: Workshop, tool: Tool, link: (flags: string[]) => void): Image {
+  const { board, stack, regions } = plan;
+  const linkWith = (ram: RamLayout, flags: readonly string[]): Uint8Array => {
+    link(['-T', workshop.write('image.ld', linkerScript(plan, ram)), '--gc-sections', '-n', ...flags]);
+    return workshop.read('image.elf', tool);
+  };
+
+  const variablesStart = board.ram.origin + stack.report.bytes;
+  const trial = readAnyElf(linkWith(layOutRam(stack, 0, regions, board), ['--no-check-sections']));
+  refuseStraySections(trial, outputSections(plan));
+  checkFlash(flashContents(trial).bytes.length, plan.flashNeeds, board);
+  const end = required(
+    trial.symbols.find(({ name }) => name === variablesEnd),
+    variablesEnd,
+  ).value;
+  const ram = layOutRam(stack, end - variablesStart, regions, board);
+  const elf = linkWith(ram, []);
+  checkPlacement(readAnyElf(elf), ram, tool.command);
+  return { elf, ram, stack };
 }
 
 /** The script is read by a tool that Ingot does not control, so what it made is held against the plan. */

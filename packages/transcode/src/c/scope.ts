@@ -6,6 +6,7 @@ import type { CUnit, Prototype } from '../options.js';
 import type { Program } from '../program.js';
 import { identifier, SymbolNames } from '../symbols.js';
 import { guestPrototypes } from './host-calls.js';
+import { unmangled } from './mangled-names.js';
 import { prototypeOf } from './syntax.js';
 
 /** C99 lets a compiler tell only 63 characters apart, and a repeated name needs room for its number. */
@@ -33,8 +34,10 @@ export class Scope {
     this.prefix = unit ? `${unit.name}_` : '';
     this.prototypes = unit?.prototypes ?? guestPrototypes(program.manifest);
     const locals = new SymbolNames();
-    for (const { symbol, exported } of [...program.functions, ...program.data]) {
-      const own = unit ? symbol.replace(/^wasm_/, '') : symbol;
+    for (const item of [...program.functions, ...program.data]) {
+      const { symbol, exported } = item;
+      const words = 'func' in item ? unmangled(item.func.name) : undefined;
+      const own = unit ? symbol.replace(/^wasm_/, '') : words ? `wasm_${words}` : symbol;
       const local = (): string => locals.unique(identifier(`${this.prefix}${own}`.slice(0, longestName)));
       this.names.set(symbol, exported ? symbol : local());
     }

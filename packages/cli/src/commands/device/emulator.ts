@@ -7,11 +7,13 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
 import { IngotError } from '@ingot/diagnostics';
 import type { Console, Landmarks } from '@ingot/link';
 
 export interface Emulation {
   readonly image: string;
+  readonly architecture: keyof typeof architectures;
   readonly machine: string;
   readonly console: Console;
   readonly landmarks: Landmarks;
@@ -32,15 +34,25 @@ interface Visit {
   readonly pc: number;
 }
 
-const qemu = 'qemu-system-arm';
+/** `dump` finds the first argument, the return address and the program counter in a log of the registers. */
+const architectures = {
+  arm: { flags: [], debian: 'qemu-system-arm', dump: /R00=(?<r0>\w{8}).*?R14=(?<lr>\w{8}) R15=(?<pc>\w{8})/gs },
+  riscv32: {
+    flags: ['-bios', 'none'],
+    debian: 'qemu-system-misc',
+    dump: / pc +(?<pc>\w{8}).*?x1\/ra +(?<lr>\w{8}).*?x10\/a0 +(?<r0>\w{8})/gs,
+  },
+};
+
 const pollMilliseconds = 25;
 const longestTimer = 2 ** 31 - 1;
 const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-function argumentsFor({ image, machine, console, landmarks, gdbPort }: Emulation, log: string): string[] {
+function argumentsFor({ image, architecture, machine, console, landmarks, gdbPort }: Emulation, log: string): string[] {
   const watched = [...landmarks.traps, ...(landmarks.halt === undefined ? [] : [landmarks.halt])];
   return [
     ...['-M', machine, '-display', 'none', '-monitor', 'none', '-no-reboot'],
+    ...architectures[architecture].flags,
     ...['-serial', console === 'semihosting' ? 'null' : 'stdio'],
     ...(console === 'semihosting' ? ['-semihosting-config', 'enable=on,target=native'] : []),
     ...(watched.length > 0
@@ -51,18 +63,34 @@ function argumentsFor({ image, machine, console, landmarks, gdbPort }: Emulation
   ];
 }
 
-function readVisits(log: string): Visit[] {
-  const dumps = (existsSync(log) ? readFileSync(log, 'latin1') : '').matchAll(
-    /R00=(\w{8}).*?R14=(\w{8}) R15=(\w{8})/gs,
-  );
-  return [...dumps].map((dump) => {
-    const [r0, lr, pc] = dump.slice(1).map((digits) => Number.parseInt(digits, 16));
+function readVisits(log: string, dump: RegExp): Visit[] {
+  return [...(existsSync(log) ? readFileSync(log, 'latin1') : '').matchAll(dump)].map(({ groups = {} }) => {
+    const [r0, lr, pc] = [groups.r0, groups.lr, groups.pc].map((digits) => Number.parseInt(digits, 16));
     return { r0, lr, pc };
   });
 }
 
+/** QEMU announces the signal that ends it, and remarks on a timer of the Stellaris boards. It writes those in pieces. */
+function passOnErrors(stream: Readable, qemu: string): void {
+  const noises = [`${qemu}: terminating on signal`, 'Timer with period zero'];
+  const isNoise = (line: string): boolean => noises.some((noise) => line.startsWith(noise));
+  const write = (lines: readonly string[]): void =>
+    void process.stderr.write(lines.filter((line) => !isNoise(line)).join(''), 'latin1');
+  let held: string[] = [];
+  stream.on('data', (chunk: Buffer) => {
+    const lines = (held.join('') + chunk.toString('latin1')).split(/(?<=\n)/);
+    const last = lines[lines.length - 1];
+    const mayBeNoise = !last.endsWith('\n') && (isNoise(last) || noises.some((noise) => noise.startsWith(last)));
+    held = mayBeNoise ? lines.splice(-1) : [];
+    write(lines);
+  });
+  stream.on('end', () => write(held));
+}
+
 export async function emulate(emulation: Emulation): Promise<Ending> {
-  const { landmarks, timeoutSeconds, gdbPort } = emulation;
+  const { landmarks, timeoutSeconds, gdbPort, architecture } = emulation;
+  const { dump, debian } = architectures[architecture];
+  const qemu = `qemu-system-${architecture}`;
   const folder = mkdtempSync(join(tmpdir(), 'ingot-run-'));
   const log = join(folder, 'registers.log');
   const child = spawn(qemu, argumentsFor(emulation, log), { stdio: ['inherit', 'inherit', 'pipe'] });
@@ -71,14 +99,10 @@ export async function emulate(emulation: Emulation): Promise<Ending> {
     imposed ??= { status };
     child.kill();
   };
-  child.stderr.on('data', (chunk: Buffer) => {
-    // QEMU announces the signal that ends it, and remarks on a timer of the Stellaris boards.
-    const noise = /^(qemu-system-arm: terminating on signal|Timer with period zero).*\n/gm;
-    process.stderr.write(chunk.toString('latin1').replace(noise, ''), 'latin1');
-  });
+  passOnErrors(child.stderr, qemu);
 
   const endIfHalted = (): void => {
-    const halt = readVisits(log).find(({ pc }) => pc === landmarks.halt);
+    const halt = readVisits(log, dump).find(({ pc }) => pc === landmarks.halt);
     if (halt) end(halt.r0 & 0xff);
   };
   const onSignal = (signal: NodeJS.Signals): void => end(128 + constants.signals[signal]);
@@ -89,14 +113,14 @@ export async function emulate(emulation: Emulation): Promise<Ending> {
   for (const signal of signals) process.on(signal, onSignal);
   try {
     const [code, signal] = await once(child, 'close');
-    const trap = readVisits(log).find(({ pc }) => landmarks.traps.includes(pc));
+    const trap = readVisits(log, dump).find(({ pc }) => landmarks.traps.includes(pc));
     // A reset ends QEMU with no status of its own.
     const status = code === 0 && trap ? 134 : (code ?? 128 + constants.signals[signal as NodeJS.Signals]);
     return { ...(imposed ?? { status }), trappedAt: trap?.lr };
   } catch (cause) {
     throw new IngotError('missing-tool', `${qemu} could not be started`, {
       cause,
-      help: 'install QEMU: `apt install qemu-system-arm`, or `brew install qemu`',
+      help: `install QEMU: \`apt install ${debian}\`, or \`brew install qemu\``,
     });
   } finally {
     clearInterval(poll);

@@ -1,8 +1,9 @@
-import { formatBytes, IngotError, parseSize, quoted } from '@ingot/diagnostics';
+import { formatBytes, IngotError, quoted } from '@ingot/diagnostics';
 import type { InferredOptionTypes } from 'yargs';
 import type { LinkOptions, LinkStageReport } from '../../api/link.js';
 import { artifactFiles, type Files, readFile, refuseOverwriting, writeFiles } from '../../files.js';
 import { command } from '../command.js';
+import { sizeFlag } from '../size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
 
 const text = { type: 'string', requiresArg: true } as const;
@@ -36,34 +37,35 @@ export const linkFlags = {
     describe: 'give the guest predictable bytes in place of random ones',
   },
   ld: { ...text, describe: 'the linker that drivers go to; by default, arm-none-eabi-ld' },
-  library: { type: 'boolean', describe: 'make an object for another firmware to link, instead of an image' },
+  cc: {
+    ...text,
+    describe: 'the gcc or clang that C goes to; by default, arm-none-eabi-gcc or riscv64-unknown-elf-gcc',
+  },
+  cflag: { ...text, array: true, describe: 'one more flag for it, as in --cflag=-O3' },
+  library: {
+    type: 'boolean',
+    describe: 'make an object, or one C file, for another firmware to link, instead of an image',
+  },
   prefix: { ...text, describe: "what a library's symbols start with; by default, ingot" },
 } as const;
 
 type LinkFlags = InferredOptionTypes<typeof linkFlags>;
 
-function sizeOf(flag: string, given: string): number {
-  const size = parseSize(given);
-  if (size !== undefined && size < 2 ** 32) return size;
-  throw new IngotError('usage', `--${flag} takes a size, such as 4096 or 4K, and not ${quoted(given)}`);
-}
-
 function budgetOf(given: string): [string, number] {
   const at = given.indexOf('=');
-  return [at < 0 ? 'all' : given.slice(0, at), sizeOf('grow', given.slice(at + 1))];
+  return [at < 0 ? 'all' : given.slice(0, at), sizeFlag('grow', given.slice(at + 1))];
 }
 
 export function linkOptions(flags: LinkFlags): LinkOptions {
-  const { board, invoke, format, console, ld, library, prefix, grow } = flags;
-  const size = (flag: 'stack' | 'header-bytes'): number | undefined =>
-    flags[flag] === undefined ? undefined : sizeOf(flag, flags[flag]);
+  const { board, invoke, format, console, ld, cc, library, prefix, grow } = flags;
   return {
-    ...{ invoke, format, console, ld, library, prefix },
+    ...{ invoke, format, console, ld, cc, library, prefix },
+    cflags: flags.cflag,
     board: board && /\.toml$/i.test(board) ? readFile(board) : board,
     map: flags.map !== undefined,
-    headerBytes: size('header-bytes'),
+    headerBytes: sizeFlag('header-bytes', flags['header-bytes']),
     onTrap: flags['on-trap'],
-    stackBytes: size('stack'),
+    stackBytes: sizeFlag('stack', flags.stack),
     growth: grow && Object.fromEntries(grow.map(budgetOf)),
     hostHandles: flags['host-handles'],
     randomSeed: flags['random-seed'],
@@ -79,12 +81,17 @@ export function linkFiles({ map, board = '' }: LinkFlags, report: LinkStageRepor
 }
 
 export function linkSummary(report: LinkStageReport): string[] {
+  const needs = 'needs' in report ? report.needs.map((symbol) => row('needs', symbol)) : [];
+  if ('sourceBytes' in report)
+    return [row('linked', `a library of ${formatBytes(report.sourceBytes ?? 0)} of C, with its runtime`), ...needs];
+  const compiler = 'board' in report ? report.compiler : undefined;
   const { bytes, worstCase, cycle = '', forDrivers } = report.stack;
   const footprint = `${formatBytes(report.flashBytes)} of flash and ${formatBytes(report.ramBytes)} of RAM`;
   const use =
     worstCase === undefined ? `checked, since ${quoted(cycle)} may recurse` : `at most ${worstCase} bytes are used`;
   const stack = `${bytes > 0 ? formatBytes(bytes) : "the caller's"}; ${use}`;
   return [
+    ...(compiler ? [row('compiler', `${compiler.version}; its machine code is not proved`)] : []),
     row(
       'linked',
       'board' in report ? `${footprint} on ${report.board}, console ${report.console}` : `a library of ${footprint}`,
@@ -93,13 +100,13 @@ export function linkSummary(report: LinkStageReport): string[] {
       'stack',
       forDrivers === undefined ? stack : `${stack}; ${formatBytes(forDrivers)} is left for drivers, unchecked`,
     ),
-    ...('needs' in report ? report.needs.map((symbol) => row('needs', symbol)) : []),
+    ...needs,
   ];
 }
 
 export const linkCommand = command({
   usage: 'link <objects..>',
-  summary: "Join a guest's object, and any drivers' objects and archives, with the runtime into firmware",
+  summary: "Join a guest's object or C, and any drivers' objects and archives, with the runtime into firmware",
   flags: (parser) =>
     parser
       .positional('objects', { type: 'string', array: true, demandOption: true })

@@ -33,6 +33,7 @@ export const runCommand = command({
     if (gdb) say(`waiting for: gdb-multiarch ${image} -ex 'set osabi none' -ex 'target remote 127.0.0.1:${gdbPort}'`);
     const { status, trappedAt } = await emulate({
       image,
+      architecture: board.architecture ?? 'arm',
       machine: board.qemuMachine,
       console: board.console,
       landmarks: landmarksOf(bytes),

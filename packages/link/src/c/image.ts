@@ -1,0 +1,115 @@
+/** An image from a guest in C, by the user's compiler and its linker. */
+import { IngotError } from '@ingot/diagnostics';
+import { anyCpu, type Machine } from '@ingot/transcode';
+import { readAnyElf } from '../any-elf.js';
+import { type Board, checkMachine } from '../board.js';
+import { linkByScript } from '../foreign/ld.js';
+import { Workshop } from '../foreign/workshop.js';
+import type { Image } from '../image.js';
+import { imageNote } from '../image-note.js';
+import { resolveImports } from '../imports.js';
+import type { Drivers, SourceGuest } from '../inputs.js';
+import { flashNeeds, regionsOf } from '../layout.js';
+import type { LinkOptions } from '../options.js';
+import { systickHandler } from '../runtime-objects.js';
+import { consoleOf, flag, imageBindings } from '../services.js';
+import { imageAllowances, sizeStack } from '../stack.js';
+import { imageStartup, type Program } from '../startup.js';
+import { handlersOf, resetSymbol } from '../vectors.js';
+import { boardAssembly, entrySymbol } from './assembly.js';
+import { Compiler } from './compiler.js';
+import { libraryStack, stackDepth } from './frames.js';
+import {
+  forwardImports,
+  neededBy,
+  prototypesFor,
+  type RuntimeSource,
+  runtimeSource,
+  type Source,
+  systemSource,
+  withPort,
+} from './system.js';
+
+/** A compiler may call these even in freestanding code. */
+const cLibrary = ['memcpy', 'memmove', 'memset', 'memcmp'];
+
+/** `board` is what is left after any header. */
+export function linkSource(
+  guest: SourceGuest,
+  drivers: Drivers,
+  board: Board,
+  options: LinkOptions,
+  program: Program,
+): Image {
+  if (options.ld !== undefined)
+    throw new IngotError('usage', '--ld is for objects, and C is linked by its compiler', {
+      help: 'name that with --cc',
+    });
+  const { manifest } = guest;
+  const machine = machineOf(manifest.machine, board);
+  checkMachine(machine, board);
+  const [startup, runtime] = systemSources(guest, drivers, machine, options, program);
+  const handlers = (): string[] => handlersOf(board, drivers, runtime.manifest.c.defines.includes(systickHandler));
+  const assembly = boardAssembly(machine, handlers, manifest.regions, imageNote(board, consoleOf(options)));
+
+  return Workshop.use((workshop) => {
+    const compiler = new Compiler(workshop, machine, manifest.c.goal, options);
+    const read = (path: string): Buffer => workshop.read(path, compiler.tool);
+    const objects = [
+      compiler.compile('board.s', assembly),
+      compiler.compile('guest.c', guest.bytes),
+      compiler.compile('startup.c', withPort(startup.code)),
+      compiler.compile('runtime.c', keepingHalt(runtime) + withPort(runtime.code)),
+    ];
+    const depthOf = (name: string, source: Source): number =>
+      stackDepth(read(`${name}.su`).toString(), source.manifest);
+    const use = {
+      guest: { ...manifest.stack, depth: depthOf('guest', guest) },
+      // It is on the stack once to start the guest, and once more to pass on an import or a trap.
+      startup: 2 * depthOf('startup', startup),
+      runtime: depthOf('runtime', runtime),
+      library: libraryStack,
+      reenters: runtime.callsRealloc || drivers.files.length > 0,
+    };
+    const stack = sizeStack(use, imageAllowances(board, drivers), options.stackBytes);
+    const [boardObject, guestObject] = objects.slice(0, 2).map((path) => readAnyElf(read(path)));
+    const regions = regionsOf({ object: boardObject, manifest }, options.growth);
+    const inputs = [...objects, ...workshop.writeDrivers(drivers)];
+    const plan = { board, stack, regions, entry: entrySymbol, flashNeeds: flashNeeds(guestObject) };
+    const linked = linkByScript(plan, workshop, compiler.tool, (flags) => compiler.link(inputs, flags));
+    return { ...linked, compiler: compiler.report() };
+  });
+}
+
+/** A debugger waits at ingot_halt, and a compiler neither inlines nor alters what is weak. */
+function keepingHalt({ manifest }: Source): string {
+  return manifest.c.defines.includes('ingot_halt') ? '#pragma weak ingot_halt\n' : '';
+}
+
+function machineOf(asked: Machine, { cpu, fpu }: Board): Machine {
+  return asked.cpu === anyCpu ? { cpu, fpu, floatAbi: fpu === 'none' ? 'soft' : 'hard' } : asked;
+}
+
+function systemSources(
+  guest: SourceGuest,
+  drivers: Drivers,
+  machine: Machine,
+  options: LinkOptions,
+  program: Program,
+): [startup: Source, runtime: RuntimeSource] {
+  const { manifest } = guest;
+  const targets = resolveImports(guest, drivers.defined);
+  const prototypes = prototypesFor(manifest, targets);
+  const open = (names: readonly string[]): string[] => names.filter((name) => !drivers.defined.has(name));
+  const system = imageStartup(open(manifest.c.needs), manifest, drivers, options, program);
+  forwardImports(system, manifest, targets);
+  const startup = systemSource('startup', system.finish(), prototypes);
+
+  const wanted = open([resetSymbol, ...cLibrary, ...neededBy([guest, startup]), ...drivers.wanted]);
+  const bindings = {
+    ...imageBindings(options, machine, drivers.defined),
+    // This takes setjmp, which a freestanding compiler need not have.
+    catches_traps: flag(wanted.includes('ingot_catch')),
+  };
+  return [startup, runtimeSource(wanted, bindings, prototypes)];
+}
