@@ -105,9 +105,9 @@ export const mutateJson = (text, random) =>
 
 export function mutateToml(text, random) {
   if (random.chance(40)) return mutateText(text, random);
-  // TOML has no null.
+  // TOML has no null, and no half of a surrogate pair.
   const data = JSON.stringify(mutateData(parse(text), random), (_, value) => value ?? 0);
-  return Buffer.from(stringify(JSON.parse(data)));
+  return Buffer.from(stringify(JSON.parse(data.replaceAll('\\ud800', ''))));
 }
 
 function sectionsOf(binary) {
