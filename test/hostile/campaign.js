@@ -1,8 +1,11 @@
 // Runs the fuzzer in a worker under caps, and starts another after each input that breaks one.
 import { Worker } from 'node:worker_threads';
 
-/** The stack is that of Node's main thread. Time is the process's CPU time, so a busy machine makes no false find. */
-export const defaultCaps = { heapMiB: 512, residentMiB: 2048, stackMiB: 1, cpuSeconds: 10 };
+/**
+ * The stack is that of Node's main thread. Resident memory is what the process gains once the worker starts. Time is
+ * the process's CPU time, so that a busy machine makes no false find.
+ */
+export const defaultCaps = { heapMiB: 512, residentMiB: 1536, stackMiB: 1, cpuSeconds: 10 };
 /** For an input that waits for ever, and so takes no CPU time. */
 const longestWaitSeconds = 300;
 
@@ -15,6 +18,7 @@ function cpuSeconds() {
 function runWorker(workerData, caps, record) {
   const resourceLimits = { maxOldGenerationSizeMb: caps.heapMiB, stackSizeMb: caps.stackMiB };
   const worker = new Worker(new URL('worker.js', import.meta.url), { workerData, resourceLimits });
+  const residentBefore = process.memoryUsage.rss();
   let [current, watched, ending] = [];
   const stop = (how) => {
     ending ??= { ...how, at: current };
@@ -25,7 +29,8 @@ function runWorker(workerData, caps, record) {
     if (watched?.input !== current) watched = { input: current, cpu: cpuSeconds(), at: Date.now() };
     if (cpuSeconds() - watched.cpu > caps.cpuSeconds) stop({ fault: `it took over ${caps.cpuSeconds} s` });
     if (Date.now() - watched.at > 1000 * longestWaitSeconds) stop({ fault: 'it waits for ever' });
-    if (process.memoryUsage.rss() > caps.residentMiB * 2 ** 20) stop({ fault: `it took over ${caps.residentMiB} MiB` });
+    if (process.memoryUsage.rss() - residentBefore > caps.residentMiB * 2 ** 20)
+      stop({ fault: `it took over ${caps.residentMiB} MiB` });
   }, 50);
   worker.on('message', ({ starting, finished, ...result }) => {
     if (ending) return;

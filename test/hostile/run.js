@@ -3,6 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { tuneEngine } from '../../packages/cli/bin/tune-engine.js';
 import { campaign } from './campaign.js';
 import { makeSeeds } from './seeds.js';
 
@@ -21,6 +22,7 @@ const { values: flags } = parseArgs({
 // A build in CI records where it ran, and the seeds must not differ for that.
 for (const name of ['GITHUB_ACTIONS', 'GITLAB_CI']) delete process.env[name];
 
+tuneEngine();
 const { counts, finds } = await campaign({
   targetsUrl: new URL('targets.js', import.meta.url),
   seeds: await makeSeeds(),

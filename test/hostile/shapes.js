@@ -70,6 +70,7 @@ export const modules = {
     }),
   constantExpression: (n) =>
     moduleOf(section(6, join([1, i32, 0, i32Const, 1], repeated(Math.floor(n / 2), [i32Const, 1, i32Add]), [end]))),
+  types: (n) => moduleOf(section(1, list(n, [0x60, 0, 0]))),
   parameters: (n) => moduleOf(section(1, join([1, 0x60], list(n, [i32]), [0]))),
   /** DWARF 5, in which every file has one long name. */
   sourceFiles(n, length) {

@@ -144,7 +144,8 @@ export function writeFiles(files: Files, replacing: readonly string[] = []): voi
     }));
   withoutInterruption(() => {
     try {
-      for (const { path } of drafts) writing(path, () => mkdirSync(dirname(path), { recursive: true }));
+      for (const { path } of drafts)
+        if (!existsSync(dirname(path))) writing(path, () => mkdirSync(dirname(path), { recursive: true }));
       for (const { path, contents, draft } of drafts) writing(path, () => writeFileSync(draft, contents));
       for (const { path, draft } of drafts) writing(path, () => renameSync(draft, path));
     } finally {

@@ -3,9 +3,10 @@
  * options that the host must use with each. It names memories and functions by their exports, so it stays
  * true when a later stage renumbers them.
  */
-import { IngotError } from '@ingot/diagnostics';
-import type { CustomSection, Module } from '@ingot/wasm';
+import { IngotError, quoted } from '@ingot/diagnostics';
+import { type CustomSection, type FunctionType, formatFunctionType, type Module, typeOfFunction } from '@ingot/wasm';
 import { z } from 'zod';
+import { coreSignature, reallocSignature, requiredOptions } from './abi.js';
 import {
   type FuncType,
   type FunctionShape,
@@ -127,8 +128,67 @@ export function decodeHostInterface(bytes: Uint8Array): HostInterface {
   }
 }
 
-/** Undefined for a module that did not come from a component. */
+/** The exports, of a module or of what was compiled from it, that a description may name. */
+export interface CoreExports {
+  signatureOf(name: string): FunctionType | undefined;
+  /** Whether the host can reach the memory and the realloc that the boundary names. */
+  reaches(boundary: HostImport | HostExport): boolean;
+}
+
+const isOfType = (actual: FunctionType | undefined, wanted: FunctionType): boolean =>
+  actual !== undefined && formatFunctionType(actual) === formatFunctionType(wanted);
+
+function hasOptions(boundary: HostImport | HostExport, direction: 'lift' | 'lower', core: CoreExports): boolean {
+  const { memory, realloc } = requiredOptions(boundary.type, direction);
+  const isComplete = (!memory || boundary.memory !== undefined) && (!realloc || boundary.realloc !== undefined);
+  return isComplete && core.reaches(boundary);
+}
+
+function misdescribed({ name }: HostImport | HostExport): IngotError {
+  return new IngotError('malformed-input', `the ${interfaceSectionName} section does not fit ${quoted(name)}`, {
+    help: 'fuse the components again',
+  });
+}
+
+/** Calls are written from the description, so one that is untrue of the code would give a wrong image. */
+export function checkHostExports({ exports }: HostInterface, core: CoreExports): void {
+  for (const each of exports) {
+    const signature = coreSignature(each.type, 'lift');
+    const cleansUp =
+      each.postReturn === undefined ||
+      isOfType(core.signatureOf(each.postReturn), { params: signature.results, results: [] });
+    if (!isOfType(core.signatureOf(each.name), signature) || !cleansUp || !hasOptions(each, 'lift', core))
+      throw misdescribed(each);
+  }
+}
+
+function exportsOf(module: Module): CoreExports {
+  const byName = new Map(module.exports.map((each) => [each.name, each]));
+  const signatureOf = (name: string): FunctionType | undefined => {
+    const found = byName.get(name);
+    return found?.kind === 'function' ? typeOfFunction(module, found.index) : undefined;
+  };
+  return {
+    signatureOf,
+    reaches: ({ memory, realloc }) =>
+      (memory === undefined || byName.get(memory)?.kind === 'memory') &&
+      (realloc === undefined || isOfType(signatureOf(realloc), reallocSignature)),
+  };
+}
+
+/** Undefined for a module that did not come from a component. The module must be valid. */
 export function hostInterfaceOf(module: Module): HostInterface | undefined {
   const section = module.customs.find(({ name }) => name === interfaceSectionName);
-  return section && decodeHostInterface(section.bytes);
+  if (!section) return undefined;
+  const [host, core] = [decodeHostInterface(section.bytes), exportsOf(module)];
+  checkHostExports(host, core);
+  // A later stage may have dropped an import.
+  const described = new Map(host.imports.map((each) => [JSON.stringify([each.module, each.name]), each]));
+  for (const { import: name, typeIndex } of module.functions) {
+    const each = name && described.get(JSON.stringify([name.module, name.name]));
+    if (!each) continue;
+    if (!isOfType(module.types[typeIndex], coreSignature(each.type, 'lower')) || !hasOptions(each, 'lower', core))
+      throw misdescribed(each);
+  }
+  return host;
 }

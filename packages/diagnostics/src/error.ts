@@ -17,7 +17,7 @@ export class IngotError extends Error {
   constructor(code: DiagnosticCode, message: string, details: Details = {}) {
     super(message, { cause: details.cause });
     this.code = code;
-    this.notes = details.notes ?? [];
+    this.notes = details.notes?.filter((note) => note.trim() !== '') ?? [];
     this.help = details.help;
   }
 

@@ -13,6 +13,7 @@ import {
 import type { Observer } from '@ingot/diagnostics';
 import { version } from '../version.js';
 import { isDevelopmentKey } from './development-key.js';
+import { checkOptionTypes } from './option-types.js';
 import { namesSigner, type SigningOptions, signerFor } from './signing.js';
 
 export { concerning } from './concerning.js';
@@ -55,6 +56,7 @@ export async function runStage<Report>(
   work: (signer: Signer | undefined) => Promise<StageWork<Report>>,
 ): Promise<StageResult<Report>> {
   common.signal?.throwIfAborted();
+  checkOptionTypes(common);
   if (stage !== 'seal') common.onProgress?.({ stage, done: 0, total: 1 });
   const signer = signerFor(common);
   const lineage = traceInputs(inputs);

@@ -1,9 +1,9 @@
-import { resolve } from 'node:path';
 import { type ComponentType, decodeComponent, type Externs, validateComponent } from '@ingot/component';
-import { decodeText, IngotError, recognise, required } from '@ingot/diagnostics';
+import { IngotError, required } from '@ingot/diagnostics';
 import type { Language } from '@ingot/link';
 import { binaryKind, decodeModule } from '@ingot/wasm';
 import { type Artifact, concerning } from './artifact.js';
+import { embedWorld, embedWorldOfFolder, witText } from './wit-input.js';
 
 export interface BindgenOptions {
   readonly language?: Language;
@@ -32,26 +32,14 @@ export async function bindgen(input: Artifact | string, options: BindgenOptions 
 }
 
 async function readWorld(input: Artifact | string, world: string | undefined): Promise<NamedWorld> {
-  if (typeof input === 'string') return parseWit({ witPath: resolve(input), world });
+  if (typeof input === 'string') return worldIn(await embedWorldOfFolder(input, world));
   if (binaryKind(input.bytes) === 'component')
     return { name: world ?? 'guest', type: validateComponent(decodeComponent(input.bytes)) };
-  const witSource = binaryKind(input.bytes) ? undefined : decodeText(input.bytes);
-  if (witSource === undefined) {
-    const actual = binaryKind(input.bytes) ? 'a core module' : recognise(input.bytes);
-    throw new IngotError('malformed-input', 'this is neither WIT text nor a component', {
-      help: actual ? `it is ${actual}` : 'if it is text, save it as UTF-8',
-    });
-  }
-  return parseWit({ witSource, world });
+  return worldIn(await embedWorld({ witSource: witText(input.bytes), world }));
 }
 
 /** wasm-tools encodes a world as a component that exports the type of a package, which exports the world's. */
-async function parseWit(source: { witPath?: string; witSource?: string; world?: string }): Promise<NamedWorld> {
-  const { componentEmbed } = await import('@bytecodealliance/jco-transpile/wasm-tools');
-  const carrier = await componentEmbed({ ...source, dummy: true }).catch((cause: Error) => {
-    const [problem, ...notes] = cause.message.split('\n');
-    throw new IngotError('malformed-input', problem, { notes, cause });
-  });
+function worldIn(carrier: Uint8Array): NamedWorld {
   const section = decodeModule(carrier).customs.find(({ name }) => name.startsWith('component-type'));
   const encoded = validateComponent(decodeComponent(required(section, 'encoding of the world').bytes));
   const { name, type } = soleComponent(soleComponent(encoded.exports).type.exports);

@@ -42,7 +42,21 @@ export function seal(input: Artifact, given: SealOptions = {}): Promise<StageRes
   });
 }
 
-export function sealBytes(bytes: Uint8Array, settings: SealSettings, signer: KeySigner): Promise<Uint8Array> {
+const count = z.int().nonnegative();
+const sealSettings: z.ZodType<SealSettings> = z.union([
+  z.object({ format: z.literal('wasm') }),
+  z.object({
+    format: z.literal('mcuboot'),
+    ...{ headerBytes: count, slotBytes: count, trailerBytes: count },
+    imageVersion: z.string(),
+    securityCounter: z.number().optional(),
+  }),
+]);
+
+/** The settings may be those that a statement records. */
+export async function sealBytes(bytes: Uint8Array, given: SealSettings, signer: KeySigner): Promise<Uint8Array> {
+  const settings = sealSettings.safeParse(given).data;
+  if (!settings) throw new IngotError('usage', 'the options are not those of a sealed file');
   return settings.format === 'wasm' ? embedSignature(bytes, signer) : mcubootImage(bytes, settings, signer);
 }
 

@@ -1,4 +1,13 @@
-import { checkLimit, decodeText, IngotError, notA, recognise, refuseLfsPointer } from '@ingot/diagnostics';
+import {
+  checkLimit,
+  decodeText,
+  IngotError,
+  notA,
+  printable,
+  quoted,
+  recognise,
+  refuseLfsPointer,
+} from '@ingot/diagnostics';
 import { binaryKind } from '@ingot/wasm';
 
 /** The binary form of a module or component that may have been given as text. */
@@ -19,12 +28,33 @@ export async function toBinary(bytes: Uint8Array): Promise<Uint8Array> {
   try {
     return await parse(text);
   } catch (cause) {
-    const [problem, ...excerpt] = String((cause as Error).message ?? cause).split('\n');
-    throw new IngotError('malformed-input', problem, {
-      notes: excerpt.map((line) => line.replace('<anon>:', 'line ').slice(0, 200)),
-      cause,
-    });
+    throw syntaxError(text, cause as Error);
   }
+}
+
+const excerptReach = 50;
+
+const lexicalProblem = (kind: string): string =>
+  ({ UnexpectedEof: 'unexpected end of the text', Unexpected: 'unexpected character' })[kind] ??
+  kind.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+
+/** wasm-tools gives its error only as Rust prints it for debugging. */
+function syntaxError(text: string, cause: Error): IngotError {
+  const [, offset, custom, lexical] =
+    /span: Span \{ offset: (\d+) \}, kind: (?:Custom\("(.*)"\)|Lex\((\w+).*\)) \} \}\) \}$/s.exec(cause.message) ?? [];
+  if (offset === undefined)
+    return new IngotError('malformed-input', `the text cannot be read: ${quoted(cause.message)}`, { cause });
+  const problem = custom?.replace(/\\(["\\])/g, '$1') ?? lexicalProblem(lexical);
+  const at = Buffer.from(text).toString('utf8', 0, Number(offset)).length;
+  const linesBefore = text.slice(0, at).split('\n');
+  const lead = linesBefore[linesBefore.length - 1];
+  const [before, after] = [lead.slice(-excerptReach), text.slice(at, at + excerptReach).split('\n')[0]].map((part) =>
+    printable(part.replaceAll('\t', ' ')),
+  );
+  return new IngotError('malformed-input', `line ${linesBefore.length}, column ${lead.length + 1}: ${problem}`, {
+    notes: [before + after, `${' '.repeat(before.length)}^`],
+    cause,
+  });
 }
 
 export async function toCoreModule(bytes: Uint8Array): Promise<Uint8Array> {
