@@ -7,7 +7,7 @@ import { compileDriver, fileOf } from '../support/device.js';
 import { cCommand } from '../support/guests.js';
 import { mustRun } from '../support/process.js';
 import { workspace } from '../support/workspace.js';
-import { app, buildDemo, counter, counterBody, file, keyPair } from './support.js';
+import { app, buildDemo, counter, counterBody, file, keyPair, recursive } from './support.js';
 
 const unsigned = { unsigned: true };
 const owners = ({ functions }) => functions.map(({ component, name }) => `${component} ${name}`);
@@ -196,6 +196,22 @@ describe('an object or image', () => {
     expect(stdout).toMatch(/^env__tick, \d+ bytes\n {2}no disassembly/);
   });
 
+  test.each(['microbit', 'virt-rv32'])('from the C target for %s has sizes, and no disassembly', async (board) => {
+    const image = await link([await transcode(recursive, { ...unsigned, target: 'c' })], {
+      ...unsigned,
+      board,
+      invoke: 'f(9)',
+    });
+    const inspection = await inspect(image, { disassemble: true });
+    expect(inspection).toMatchObject({ kind: 'image', target: board, flashBytes: image.report.flashBytes });
+    expect(owners(inspection)).toEqual(
+      expect.arrayContaining(['guest wasm_f', '(glue) ingot_export_f', '(runtime) ingot_reset']),
+    );
+    expect(inspection.functions.filter(({ code }) => code)).toEqual([]);
+    const [fit] = (await inspect(recursive, { board })).fit.boards;
+    expect([fit.fits, fit.flash]).toEqual([true, undefined]);
+  });
+
   test('a library keeps its components', async () => {
     const inspection = await inspect(await link([demo.object], { ...unsigned, library: true, prefix: 'demo' }));
     expect(owners(inspection)).toContain('counter count');
@@ -243,6 +259,7 @@ test.each([
   ['cut.elf', 'error[malformed-input]: cut.elf: the ELF file is truncated or damaged'],
   ['other.json', 'error[malformed-input]: other.json: line 1 of the chain is not a DSSE envelope'],
   ['fw.bin', 'error[unsupported-feature]: fw.bin: this is a flat image, which has no symbols'],
+  ['m.c', 'error[unsupported-feature]: m.c: this is C'],
   ['lib.a', 'error[unsupported-feature]: lib.a: this is an archive'],
   ['a.key', 'error[malformed-input]: a.key: this is a private key'],
 ])('`inspect %s` is refused', async (line, message) => {
@@ -251,6 +268,7 @@ test.each([
     space.write('fw.bin', bytes);
     space.write('fw.bin.intoto.jsonl', chain);
   }
+  if (line === 'm.c') space.write('m.c', (await transcode(recursive, { ...unsigned, target: 'c' })).bytes);
   space.write('cut.elf', demo.image.bytes.subarray(0, 200));
   space.write('other.json', '{}');
   space.write('lib.a', '!<arch>\n');

@@ -227,6 +227,21 @@ describe('coverage of the machine code', () => {
   });
 });
 
+test('a RISC-V image has sizes and maps, and the page says that it has no disassembly and no proof', async () => {
+  const { image, files, stages } = await buildDemo(undefined, { target: 'c', board: 'virt-rv32' });
+  await open(image, { files, keys: release.keys });
+  expect((await cells('#flash')).reduce((sum, row) => sum + Number(row[2]), 0)).toBe(stages.link.report.flashBytes);
+  expect((await cells('#ram')).map(([area]) => area)).toContain('memory0: counter');
+  expect(await edges('after')).toEqual(['app > counter: 1 call site']);
+  expect(await text('#native')).toContain('There is no disassembly');
+  expect(await cells('#coverage')).toContainEqual([
+    'Machine code',
+    'not proved',
+    expect.stringContaining('C compiler'),
+  ]);
+  expect(new Set(Object.values(await verdicts()))).toEqual(new Set(['not proved']));
+});
+
 test('a build with no bounds checks is called out', async () => {
   await open((await buildDemo(undefined, { bounds: 'none' })).image);
   expect(await text('#proofs .notice')).toContain('a guest can reach outside its memory');

@@ -38,6 +38,14 @@ export const appBody = `
 export const counter = file('counter.wat', `(component ${counterBody()})`);
 export const app = file('app.wat', `(component ${appBody})`);
 
+/** It needs no RAM but the stack, and a C compiler cannot inline it away. */
+export const recursive = file(
+  'm.wat',
+  `(module (func $f (export "f") (param i32) (result i32)
+  (if (result i32) (i32.lt_u (local.get 0) (i32.const 2)) (then (local.get 0))
+    (else (i32.div_u (call $f (i32.sub (local.get 0) (i32.const 1))) (call $f (i32.sub (local.get 0) (i32.const 2))))))))`,
+);
+
 export async function buildDemo(inputs = [counter, app], options = {}) {
   const stages = await build(inputs, { key: release.key, invoke: 'app(4)', ...options });
   const named = (name, { bytes, chain }) => ({ name, bytes, chain });

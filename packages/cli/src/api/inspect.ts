@@ -10,6 +10,7 @@ import type {
   NativeContents,
   Selection,
 } from '@ingot/inspect';
+
 import { binaryKind } from '@ingot/wasm';
 import { type Artifact, concerning } from './artifact.js';
 import { resolveBoard } from './link.js';
@@ -48,14 +49,20 @@ export function inspect({ name, bytes, chain }: Artifact, options: InspectOption
       return { ...file, kind: 'chain', chain: claims };
     }
     const claims = chain === undefined ? undefined : await readClaims(chain, bytes);
-    refuseOpaque(bytes, claims);
+    await refuseOpaque(bytes, claims);
     return { ...file, ...(await contentsOf(bytes, options)), chain: claims };
   });
 }
 
-export function refuseOpaque(bytes: Uint8Array, claims?: ChainClaims): void {
+/** Names the kinds of file that Ingot writes or takes, and cannot see into. */
+export async function refuseOpaque(bytes: Uint8Array, claims?: ChainClaims): Promise<void> {
+  const { isCSource } = await import('@ingot/transcode');
   if (isArchive(bytes))
     throw new IngotError('unsupported-feature', 'this is an archive', { help: 'take its objects out with `ar x`' });
+  if (isCSource(bytes))
+    throw new IngotError('unsupported-feature', 'this is C, whose size depends on its compiler', {
+      help: 'link it, and inspect the image',
+    });
   const isImage = claims?.fault === undefined && claims?.stages.some(({ stage }) => stage === 'link');
   if (!isImage || isElf(bytes)) return;
   throw new IngotError('unsupported-feature', 'this is a flat image, which has no symbols', {

@@ -29,8 +29,8 @@ export interface Report {
 export async function report(image: Artifact, options: ReportOptions = {}): Promise<Report> {
   const { gather, readClaims, renderPage } = await import('@ingot/inspect');
   const claims = image.chain === undefined ? undefined : await readClaims(image.chain, image.bytes);
-  await concerning(image.name, () => {
-    refuseOpaque(image.bytes, claims);
+  await concerning(image.name, async () => {
+    await refuseOpaque(image.bytes, claims);
     if (!isElf(image.bytes))
       throw new IngotError('malformed-input', notA('an ELF image', image.bytes), {
         help: 'for other files, use `ingot inspect`',

@@ -3,11 +3,12 @@ import { type ElfFile, type ElfSymbol, readElf, type Section } from '@ingot/elf'
 import { initSymbol } from '@ingot/transcode';
 import { demangle } from '../demangle.js';
 import { Group, type Named, namingOf } from '../names.js';
+import { ownersInCOf } from './c-owners.js';
 import { debugNamesOf } from './debug-names.js';
 import { isInFlash } from './footprint.js';
 
 export interface Piece extends Named {
-  /** `guest` and `runtime` are functions from Ingot's back end, and `foreign` ones are from another. */
+  /** `guest` and `runtime` are functions from Ingot's back end, and `foreign` ones are from another, be it of Ingot's own C. */
   readonly origin: 'guest' | 'runtime' | 'foreign' | 'data';
   readonly symbol: string;
   /** Its name in the debugging information, or else its symbol. */
@@ -47,8 +48,16 @@ function sizedSymbols({ symbols, sections }: ElfFile): Placed[] {
   });
 }
 
+const Machine = { offset: 18, arm: 40, riscV: 243 } as const;
+
+/** RISC-V's sections and symbols are laid out as Arm's are, so only the header needs disguising. */
+function readArmOrRiscV(bytes: Uint8Array): ElfFile {
+  return readElf(bytes[Machine.offset] === Machine.riscV ? bytes.with(Machine.offset, Machine.arm) : bytes);
+}
+
 export async function readProgram(bytes: Uint8Array): Promise<NativeProgram> {
-  const elf = readElf(bytes);
+  const elf = readArmOrRiscV(bytes);
+  const ownersInC = ownersInCOf(elf);
   const symbols = sizedSymbols(elf);
   const debugNames = debugNamesOf(elf);
   // The guest's object is linked before the runtime's, and ends with its initializer.
@@ -61,7 +70,8 @@ export async function readProgram(bytes: Uint8Array): Promise<NativeProgram> {
     const bare = { original: symbol.name, name: plain.get(symbol.name) ?? symbol.name };
     if (symbol.type !== 'function') return { ...bare, origin: 'data', component: Group.data };
     const position = positions.get(elf.entry === undefined ? symbol.name : addressOf(symbol));
-    if (position === undefined) return { ...bare, origin: 'foreign', component: Group.foreign };
+    if (position === undefined)
+      return { ...bare, origin: 'foreign', component: ownersInC.get(symbol) ?? Group.foreign };
     const original = debugNames[position].name;
     return position < guestCount
       ? { ...naming(original), original, origin: 'guest' }

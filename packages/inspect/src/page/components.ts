@@ -108,7 +108,9 @@ export function componentsSection(findings: Findings, palette: Palette): Html {
   const afterNote =
     after.from === 'module'
       ? 'One core module, whose components call each other directly, or through an adapter.'
-      : "From the image's own calls, so what was inlined counts as its caller's.";
+      : findings.listings.size > 0
+        ? "From the image's own calls, so what was inlined counts as its caller's."
+        : 'This image has no disassembly to find calls in.';
 
   return section(
     'components',

@@ -13,7 +13,7 @@ import { functionProofs } from './proofs.js';
 
 function whyNoSource({ origin, symbol }: Piece, { files }: Findings): string {
   if (origin === 'runtime') return 'This is the runtime, and no part of the guest.';
-  if (origin === 'foreign') return 'This is from another compiler.';
+  if (origin === 'foreign') return 'A C or Rust compiler made this function, so it is not matched to wasm.';
   if (!symbol.startsWith('wasm_')) return 'The back end wrote this function. It has no wasm.';
   return files.some(({ role, name }) => role === 'compiled' && name !== undefined)
     ? 'No one function of the module has this name.'
@@ -74,7 +74,7 @@ export function functionsSection(findings: Findings, palette: Palette): Html {
     </div>
     <div class="panel" id="viewer">
       <h3 id="title"></h3><p id="note" class="aside"><noscript>A function's code is shown by a script.</noscript></p>
-      <div class="panes">${pane('wasm', 'WebAssembly')}${pane('ssa', 'SSA, as the back end reads it')}${pane('native', 'Thumb-2')}</div>
+      <div class="panes">${pane('wasm', 'WebAssembly')}${pane('ssa', 'SSA, as the back end reads it')}${pane('native', findings.listings.size > 0 ? 'Thumb-2' : 'Machine code')}</div>
     </div>
     <script id="code" type="text/plain">${code.join(' ')}</script>`,
   );

@@ -21,7 +21,9 @@ const uses: Readonly<Record<Wanted['role'], readonly [what: string, use: string]
 };
 
 function omissions(findings: Findings): Html | false {
-  const { standing, files } = findings;
+  const { standing, files, listings } = findings;
+  // Code that went through C is not shown, and both modules then serve only to name things.
+  const useOf = (role: Wanted['role']): string => uses[role === 'compiled' && listings.size === 0 ? 'fused' : role][1];
   if (standing.kind === 'absent' || standing.kind === 'refused') {
     const cause =
       standing.kind === 'absent' ? 'The image has no chain beside it' : `Its chain was refused: ${standing.reason}`;
@@ -35,7 +37,7 @@ function omissions(findings: Findings): Html | false {
     html`<div class="notice unsure" id="missing">
       <p><b>${counted(missing.length, 'file')} that the chain names ${missing.length === 1 ? 'was' : 'were'} not found.</b>
         Build again with <code>--keep DIR</code>, which gives the same image, and run ${reportCommand(findings, 'DIR INPUT...')}</p>
-      <ul>${missing.map(({ role, sha256 }) => html`<li>${digest(sha256)} ${uses[role][0]}, for ${uses[role][1]}</li>`)}</ul></div>`
+      <ul>${missing.map(({ role, sha256 }) => html`<li>${digest(sha256)} ${uses[role][0]}, for ${useOf(role)}</li>`)}</ul></div>`
   );
 }
 

@@ -5,7 +5,7 @@ import { IngotError } from '@ingot/diagnostics';
 import { readElf } from '@ingot/elf';
 import { fuse } from '@ingot/fuse';
 import type { Board } from '@ingot/link';
-import { transcode } from '@ingot/transcode';
+import { cpuNames, transcode } from '@ingot/transcode';
 import { binaryKind, decodeModule, defaultPageSize, pruneModule } from '@ingot/wasm';
 import { footprintOf } from '../native/footprint.js';
 
@@ -18,7 +18,7 @@ export interface BoardFit {
   readonly board: string;
   readonly fits: boolean;
   readonly ram: Need;
-  /** Known only from a trial. It is of code that the optimizer has not seen. */
+  /** Known only from a trial for a Thumb-2 CPU. It is of code that the optimizer has not seen. */
   readonly flash?: Need;
 }
 
@@ -88,7 +88,9 @@ export function fitByMemories(bytes: Uint8Array, boards: readonly Board[]): Prom
 
 /** Compiles the guest for size, and measures the object. Its imports need not be supplied. */
 export function fitByTrial(bytes: Uint8Array, board: Board, options: FitOptions): Promise<Fit> {
-  const { cpu, fpu } = board;
+  // Where the code would come from a C compiler, Thumb stands in for it. That gives the RAM, but not the flash.
+  const isThumb = cpuNames.includes(board.cpu);
+  const { cpu, fpu } = isThumb ? board : ({ cpu: 'cortex-m3', fpu: 'none' } as const);
   const settings = {
     target: 'thumb',
     cpu,
@@ -97,7 +99,8 @@ export function fitByTrial(bytes: Uint8Array, board: Board, options: FitOptions)
     bounds: 'check',
     guestStack: options.guestStack,
   } as const;
-  return fitOf('trial', bytes, [board], options, async (fused) =>
-    footprintOf(readElf((await transcode(fused, settings)).bytes)),
-  );
+  return fitOf('trial', bytes, [board], options, async (fused) => {
+    const { ramBytes, flashBytes } = footprintOf(readElf((await transcode(fused, settings)).bytes));
+    return { ramBytes, flashBytes: isThumb ? flashBytes : undefined };
+  });
 }
