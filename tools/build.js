@@ -1,9 +1,11 @@
-// Builds the command: TypeScript to JavaScript, and the runtime from AssemblyScript to a module.
+// Builds the command: TypeScript to JavaScript, that to a bundle, and the runtime from AssemblyScript to a module.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { installPackages, root, runPackaged } from './run.js';
 
 installPackages();
 runPackaged('typescript/bin/tsc', ['--build']);
+// Only now is the bundler sure to be installed.
+await import('./bundle.js');
 
 const sources = `${root}packages/runtime/assembly`;
 const output = `${root}packages/runtime/dist/runtime.wasm`;

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { main } from '../dist/main.js';
+import { main } from '../dist/bundle/main.js';
 import { tuneEngine } from './tune-engine.js';
 
 tuneEngine();
