@@ -86,6 +86,7 @@ export async function makeSeeds() {
     named: everything,
     objects: await Promise.all([small, everything, dwarf[0], values, resources].map(compiled)),
     valuesObject: await compiled(values),
+    source: (await transcode(file(await fused(values)), { ...signed, target: 'c' })).bytes,
     driver,
     archive,
     image: (await build([file(dwarf[0])], signed)).link.bytes,

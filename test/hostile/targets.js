@@ -7,9 +7,9 @@ import { archiveMembers, isElf, readElf } from '@ingot/elf';
 import { fuse } from '@ingot/fuse';
 import * as linker from '@ingot/link';
 import { optimize } from '@ingot/optimize';
-import { readManifest, transcode } from '@ingot/transcode';
+import { isCSource, readCSource, readManifest, transcode } from '@ingot/transcode';
 import { decodeModule, validateModule } from '@ingot/wasm';
-import { inspect, link, verify } from 'ingot-toolchain';
+import { inspect, link, report, verify } from 'ingot-toolchain';
 import { attest, seal } from 'ingot-toolchain/attestation';
 import { bindgen } from '../../packages/cli/dist/api/bindgen.js';
 import { exportBill, exportLayout } from '../../packages/cli/dist/api/exports.js';
@@ -20,6 +20,7 @@ import { drawChain } from '../../packages/cli/dist/commands/attestation/tree.js'
 import { buildCommand } from '../../packages/cli/dist/commands/build.js';
 import { describe } from '../../packages/cli/dist/commands/inspection/describe.js';
 import { parseArguments } from '../../packages/link/dist/invoke/wave.js';
+import { manifestComment } from '../../packages/transcode/dist/c/source-manifest.js';
 import * as damage from './mutate.js';
 
 const file = (bytes, chain) => ({ name: 'input', bytes, chain });
@@ -48,7 +49,8 @@ async function look(bytes, random) {
 
 function linkSomehow(object, random) {
   const inputs = [file(object)];
-  if (random.chance(30)) return linker.linkLibrary(inputs, { prefix: 'guest' });
+  // An image from C would be the compiler's work.
+  if (isCSource(object) || random.chance(30)) return linker.linkLibrary(inputs, { prefix: 'guest' });
   const isCommand = readManifest(readElf(object))?.exports.some(({ name }) => name === '_start');
   const options = { board: defaultBoard, format: 'elf', invoke: isCommand ? undefined : 'run()' };
   return linker.linkMap(linker.link(inputs, options));
@@ -59,23 +61,24 @@ async function throughStages(bytes, random) {
   if (random.chance(10)) return look(bytes, random);
   const goal = random.pick(['speed', 'size']);
   let module = ownModule(await fuse([file(bytes)], { memory: random.pick(['multi', 'multi', 'single']) }), 'fuse');
-  if (!random.chance(Math.min(60, 12_000 / module.length))) return;
+  if (!random.chance(Math.min(40, 7_000 / module.length))) return;
   if (random.chance(15)) module = ownModule(await optimize(module, { goal, disable: [], threads: 1 }), 'optimize');
   const cpu = random.pick(['cortex-m3', 'cortex-m4']);
   const guestStack = random.pick([undefined, 1024]);
-  const object = await transcode(module, { target: 'thumb', cpu, goal, bounds: 'check', guestStack });
+  const target = random.pick(['thumb', 'thumb', 'thumb', 'c']);
+  const object = await transcode(module, { target, cpu, goal, bounds: 'check', guestStack });
   if (random.chance(30)) linkSomehow(object.bytes, random);
 }
 
 function wasmTargets(seeds) {
-  const stages = { read: readModule, onward: 100, goOn: throughStages };
+  const stages = { read: readModule, onward: 80, goOn: throughStages };
   return {
     'core wasm': { ...stages, share: 48, make: (random) => damage.mutateWasm(random.pick(seeds.modules), random) },
     component: {
-      share: 40,
+      share: 34,
       make: (random) => damage.mutateWasm(random.pick(seeds.components), random),
       read: (bytes) => validateComponent(decodeComponent(bytes)),
-      onward: 100,
+      onward: 50,
       goOn: (bytes, random) =>
         random.chance(20)
           ? bindgen(file(bytes), { language: random.pick(['c', 'rust']), library: random.chance(50) })
@@ -84,13 +87,13 @@ function wasmTargets(seeds) {
     'DWARF lines': {
       ...stages,
       share: 14,
-      onward: 25,
+      onward: 15,
       make: (random) => damage.mutateCustomSection(random.pick(seeds.dwarf), '.debug_line', damage.mutateBytes, random),
     },
     'custom sections': {
       ...stages,
       share: 16,
-      onward: 25,
+      onward: 15,
       make: (random) =>
         damage.mutateCustomSection(
           ...random.pick([
@@ -140,7 +143,7 @@ function nativeTargets(seeds) {
         linker.describeCaller(bytes, linker.landmarksOf(bytes).traps[0] ?? 0x501),
       ],
       onward: 10,
-      goOn: look,
+      goOn: (bytes, random) => (random.chance(70) ? look(bytes, random) : report(file(bytes))),
     },
     archive: {
       share: 8,
@@ -160,8 +163,19 @@ function nativeTargets(seeds) {
       onward: 40,
       make: (random) => damage.mutateNote(random.pick(seeds.objects), '.ingot.manifest', random),
     },
+    'manifest in C': {
+      share: 2,
+      make(random) {
+        const { code, manifest } = readCSource(seeds.source);
+        const ending = manifestComment(damage.mutateData(manifest, random));
+        return Buffer.from(`${code}\n${random.chance(80) ? ending : damage.mutateText(ending, random)}\n`);
+      },
+      read: readCSource,
+      onward: 25,
+      goOn: linkSomehow,
+    },
     WAVE: {
-      share: 12,
+      share: 16,
       make: (random) => damage.mutateText(random.pick(calls), random),
       read(bytes) {
         const { name, type } = exports.find((each) => `${bytes}`.startsWith(each.name)) ?? exports[0];
@@ -191,7 +205,7 @@ function nativeTargets(seeds) {
   };
 }
 
-function attestationTargets({ keys: [ed25519, ecdsa], linked, sealed, outputs, bill, small }) {
+function attestationTargets({ keys: [ed25519, ecdsa], linked, sealed, outputs, image, bill, small }) {
   const signer = { key: Buffer.from(ed25519.key) };
   const trust = { keys: [file(Buffer.from(ed25519.pub))] };
   const privateKey = createPrivateKey(ed25519.key);
@@ -227,6 +241,7 @@ function attestationTargets({ keys: [ed25519, ecdsa], linked, sealed, outputs, b
   const uses = [
     async (artifact) => drawChain(await verify(artifact, { ...trust, rebuild: [file(small)] })),
     (artifact) => verify(artifact, { policy: file(Buffer.from(policy)), readPolicyFile }),
+    (artifact) => report({ ...artifact, bytes: image }, trust),
     (artifact) => attest(artifact, { key: Buffer.from(ecdsa.key) }),
     (artifact) => exportBill(artifact, [], signer),
     (artifact) => exportLayout(artifact, { ...signer, expires: '2030-01-01' }),

@@ -39,5 +39,6 @@ export const examples: Readonly<Record<string, Readonly<Record<string, string>> 
     'inspect app.wasm --board lm3s6965evb': 'Its parts and its world, and whether it fits',
     'inspect fw.elf --function main': "One function's machine code",
   },
+  report: { 'report fw.elf app.wasm kept -o report.html --key release.key.pub': 'For a build with --keep kept' },
   completion: { 'completion bash': 'Load it from ~/.bashrc with: eval "$(ingot completion bash)"' },
 };

@@ -62,6 +62,8 @@ export async function parseCommandLine(words: readonly string[]): Promise<Invoca
       (inner) => command.flags(inner.epilogue(exampleText(command))),
       (values) => {
         invocation = { command, flags: values, project };
+        // yargs now lays out the help in case it is wanted, and wrapping it is the slow part.
+        parser.wrap(null);
       },
     );
   } else {
