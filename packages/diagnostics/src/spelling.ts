@@ -10,8 +10,8 @@ function distance(a: string, b: string): number {
     const [above, row] = [rows[i - 1], [i]];
     for (let j = 1; j <= b.length; j++) {
       const isSwap = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] && i > 1 && j > 1;
-      const diagonal = isSwap ? rows[i - 2][j - 2] + 1 : above[j - 1] + Number(a[i - 1] !== b[j - 1]);
-      row.push(Math.min(diagonal, above[j] + 1, row[j - 1] + 1));
+      const replaced = above[j - 1] + Number(a[i - 1] !== b[j - 1]);
+      row.push(Math.min(replaced, above[j] + 1, row[j - 1] + 1, isSwap ? rows[i - 2][j - 2] + 1 : replaced));
     }
     rows.push(row);
   }
