@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { examples } from '../../packages/cli/dist/command-line/examples.js';
 import { parseCommandLine } from '../../packages/cli/dist/command-line/parse.js';
@@ -17,8 +18,11 @@ describe('a command loads only what it uses', () => {
     const space = workspace({ 'spy.mjs': spy, 'm.wasm': Buffer.from('\0asm\x01\0\0\0') });
     const { status, stderr } = await space.spawn(line, { env: { NODE_OPTIONS: '--import ./spy.mjs' } });
     expect(status).toBe(0);
+    // In the command's bundle, a comment before each module names its file.
+    const inBundle = (url) => readFileSync(new URL(url), 'utf8').match(/^\/\/ \S+\.js$/gm) ?? [];
+    const files = stderr.split('\n').flatMap((url) => (url.includes('/dist/bundle/') ? inBundle(url) : url));
     return new Set(
-      [...stderr.matchAll(/.*\/(?:packages|node_modules)\/(?:@[^/]+\/)?([^/]+)/g)].map(([, name]) => name),
+      files.flatMap((file) => /.*\b(?:packages|node_modules)\/(?:@[^/]+\/)?([^/]+)/.exec(file)?.[1] ?? []),
     );
   };
   const heavy = ['z3-solver', 'jco-transpile', 'pino', 'optimize', 'transcode', 'link', 'inspect'];
