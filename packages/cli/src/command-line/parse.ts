@@ -29,6 +29,9 @@ const configuration = {
   'parse-positional-numbers': false,
 };
 
+/** Thrown to leave yargs, which would next lay out the whole help in case it is wanted. That is most of its time. */
+const finished = Symbol('parsed');
+
 /** Undefined where the line only asked for help or the version, which has then been printed. */
 export async function parseCommandLine(words: readonly string[]): Promise<Invocation | undefined> {
   const args = normalised(words);
@@ -62,15 +65,18 @@ export async function parseCommandLine(words: readonly string[]): Promise<Invoca
       (inner) => command.flags(inner.epilogue(exampleText(command))),
       (values) => {
         invocation = { command, flags: values, project };
-        // yargs now lays out the help in case it is wanted, and wrapping it is the slow part.
-        parser.wrap(null);
+        throw finished;
       },
     );
   } else {
     for (const { usage, summary } of commands) parser.command(usage, summary);
     parser.epilogue(`${exampleText(buildCommand)}\n\n\`ingot COMMAND --help\` lists a command's flags.`);
   }
-  await parser.parseAsync();
+  try {
+    await parser.parseAsync();
+  } catch (thrown) {
+    if (thrown !== finished) throw thrown;
+  }
   return invocation;
 }
 
