@@ -11,6 +11,7 @@ export function figuresOf({ programs, split, smallestImage }) {
   for (const [name, { speed, size }] of Object.entries(programs)) {
     figures[`${name} checked instructions`] = speed.ingot.instructions;
     figures[`${name} unchecked instructions`] = speed['ingot unchecked'].instructions;
+    figures[`${name} C target instructions`] = speed['C target'].instructions;
     figures[`${name} -Os flash bytes`] = size.ingot.flash;
   }
   return Object.fromEntries(Object.entries(figures).filter(([, figure]) => figure !== undefined));

@@ -3,6 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readElf } from '@ingot/elf';
 import { optimize } from '@ingot/optimize';
+import { toC } from '../test/c-target/host.js';
+import { folderOf } from '../test/support/device.js';
 import { compile, linkObject, wat } from '../test/support/firmware.js';
 import { mustRun, scratchFolder } from '../test/support/process.js';
 import { boot } from '../test/support/qemu.js';
@@ -76,6 +78,13 @@ async function wasm2cImage(wasm, goal, checked) {
   ]);
 }
 
+/** The C target's source, through the very command that compiles wasm2c's. */
+async function cTargetImage(wasm, goal) {
+  const { bytes, report } = await toC((await optimize(readFileSync(wasm), { goal })).bytes, { goal });
+  const folder = folderOf({ 'guest.c': bytes, 'guest.h': report.header });
+  return gccImage([join(folder, 'guest.c'), native('c-target.c')], goal, ['-I', folder]);
+}
+
 export function timedCall(system, code, { exports }) {
   const readCounter = () =>
     system.use(code.i32(counterAddress), 'intrinsic', 'load32', { params: ['i32'], results: ['i32'] });
@@ -105,6 +114,7 @@ export const routes = {
       'wasm2c unchecked': (wasm, goal) => wasm2cImage(wasm, goal, false),
       ingot: (wasm, goal) => ingotImage(readFileSync(wasm), goal, 'check'),
       'ingot unchecked': (wasm, goal) => ingotImage(readFileSync(wasm), goal, 'none'),
+      'C target': cTargetImage,
     }).map(([route, build]) => [route, async (name, goal) => build.bind(undefined, await wasmOf(name, goal), goal)]),
   ),
 };

@@ -41,10 +41,12 @@ export const tablesOf = ({ programs }) =>
 /** Each as [what, figure, limit]. */
 export function limitsOf({ programs, split, smallestImage, buildTime: time }) {
   const overPeer = ({ speed }) => speed.ingot.instructions / speed.wasm2c.instructions;
+  const cOverPeer = ({ speed }) => speed['C target'].instructions / speed.wasm2c.instructions;
   return [
     ['instructions over native, checked', meanRatio(programs, 'speed', 'ingot', 'instructions'), 1.15],
     ['instructions over native, unchecked', meanRatio(programs, 'speed', 'ingot unchecked', 'instructions'), 1.1],
     ['instructions over checked wasm2c, at worst', Math.max(...Object.values(programs).map(overPeer)), 1],
+    ['instructions of the C target over checked wasm2c', geometricMean(Object.values(programs).map(cOverPeer)), 0.8],
     ['code over native at -Os, checked', meanRatio(programs, 'size', 'ingot', 'code'), 1.55],
     ['bytes of an image that returns a number', smallestImage, 2048],
     ['instructions of three components over one module', split.components / split.module, 1.02],
