@@ -22,10 +22,10 @@ const numbers = `(module (import "board" "gain" (func $gain (param f32) (result 
 const mixed = `(${Math.SQRT2}, 4.5, ${new BigInt64Array(Float64Array.of(Math.SQRT2).buffer)[0] / -1000n}, 64)\n`;
 
 /** Its gain is a variable with a value, which start-up code must copy from flash. */
-async function driverFor(cc, flags) {
-  const cwd = folderOf({
-    'gain.c': 'float gain = 3; float board__gain(const void *caller, float a) { return a * gain; }',
-  });
+const gain = 'float gain = 3; float board__gain(const void *caller, float a) { return a * gain; }';
+
+async function driverFor(cc, flags, source = gain) {
+  const cwd = folderOf({ 'gain.c': source });
   await mustRun(cc, [...flags, '-O2', '-c', 'gain.c'], { cwd });
   return readFileSync(`${cwd}/gain.o`);
 }
@@ -41,6 +41,14 @@ describe.each([
     const drivers = [await driverFor(gcc, flags)];
     const { bytes } = linkWith(await sourceOf(numbers), { board, drivers, cflags, invoke: 'mix(3, 2)' });
     expect(await bootOn(board, bytes)).toEqual({ stdout: mixed, stderr: '', status: 0 });
+  });
+
+  test("a driver's fault ends in a trap, and its handler for an interrupt that is not there is refused", async () => {
+    const linkFor = async (source) =>
+      linkWith(await sourceOf(numbers), { board, drivers: [await driverFor(gcc, flags, source)], invoke: 'mix(3, 2)' });
+    const { bytes } = await linkFor('float board__gain(const void *caller, float a) { __builtin_trap(); }');
+    expect(await bootOn(board, bytes)).toMatchObject({ stdout: 'trap: hardware fault\n', status: 134 });
+    await expect(linkFor(`${gain} void ingot_irq_32(void) {}`)).rejects.toThrow(/no such interrupt/);
   });
 
   test("clang's endless recursion ends in a trap", async () => {

@@ -65,12 +65,12 @@ ${linkerWord(roomSymbol(symbol), spare)}`;
 /** `handlers` are a Cortex-M's. */
 export function boardAssembly(
   machine: Machine,
-  handlers: () => readonly string[],
+  handlers: readonly string[],
   regions: Manifest['regions'],
   note: Section,
 ): string {
   const parts = [
-    isRiscV(machine.cpu) ? riscVStart : cortexMStart(machine, handlers()),
+    isRiscV(machine.cpu) ? riscVStart : cortexMStart(machine, handlers),
     ...regions.map(region),
     linkerWord(stackFloorSymbol, stackLimitSymbol),
     `.section ${note.name}, ""\n  .byte ${note.bytes.join(', ')}`,

@@ -2,7 +2,7 @@
 import { IngotError } from '@ingot/diagnostics';
 import { anyCpu, type Machine } from '@ingot/transcode';
 import { readAnyElf } from '../any-elf.js';
-import { type Board, checkMachine } from '../board.js';
+import { type Board, checkMachine, isRiscV } from '../board.js';
 import { linkByScript } from '../foreign/ld.js';
 import { Workshop } from '../foreign/workshop.js';
 import type { Image } from '../image.js';
@@ -49,7 +49,9 @@ export function linkSource(
   const machine = machineOf(manifest.machine, board);
   checkMachine(machine, board);
   const [startup, runtime] = systemSources(guest, drivers, machine, options, program);
-  const handlers = (): string[] => handlersOf(board, drivers, runtime.manifest.c.defines.includes(systickHandler));
+  // RISC-V has no vectors, so there a driver's handler is refused rather than never called.
+  const vectored = isRiscV(board.cpu) ? { ...board, interrupt_count: 0 } : board;
+  const handlers = handlersOf(vectored, drivers, runtime.manifest.c.defines.includes(systickHandler));
   const assembly = boardAssembly(machine, handlers, manifest.regions, imageNote(board, consoleOf(options)));
 
   return Workshop.use((workshop) => {
