@@ -53,7 +53,7 @@ export class Scope {
       if (this.names.has(symbol) || (types.get(symbol) ?? type) !== type)
         throw new IngotError(
           'duplicate-symbol',
-          `${quoted(`${module}#${name}`)} is not all that is named ${quoted(symbol)}`,
+          `the import ${quoted(`${module}#${name}`)} and another function are both ${quoted(symbol)} in C`,
         );
       types.set(symbol, type);
     }
