@@ -29,7 +29,7 @@ async function timeScript(script, module) {
 
 const timeIngot = (module, linking = '') =>
   timeScript(
-    `node "$INGOT" transcode in.wasm --cpu cortex-m4 -o in.o; node "$INGOT" link in.o --board mps2-an386 ${linking} -o out.elf`,
+    `node "$INGOT" transcode in.wasm --cpu cortex-m4 --proof none -o in.o; node "$INGOT" link in.o --board mps2-an386 ${linking} -o out.elf`,
     module,
   );
 

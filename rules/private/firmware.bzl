@@ -8,7 +8,7 @@ _ATTRIBUTES = {
     "fuse": ["memory"],
     "link": ["board", "board_file", "cc", "cflags", "format", "header_bytes", "invoke"],
     "optimize": ["evidence", "goal"],
-    "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack", "target"],
+    "transcode": ["board", "board_file", "bounds", "cpu", "float_abi", "fpu", "goal", "guest_stack", "proof", "target"],
 }
 
 def ingot_firmware(name, srcs, drivers = [], args = {}, data = {}, **kwargs):

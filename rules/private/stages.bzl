@@ -82,13 +82,13 @@ def _machine_of(ctx, board):
 
 def _transcode_impl(ctx):
     attrs = ctx.attr
-    flags = {"bounds": attrs.bounds, "float-abi": attrs.float_abi, "guest-stack": attrs.guest_stack, "target": attrs.target}
+    flags = {"bounds": attrs.bounds, "float-abi": attrs.float_abi, "guest-stack": attrs.guest_stack, "proof": attrs.proof, "target": attrs.target}
     board = _board_of(ctx)
     files = [_machine_of(ctx, board)] if board and not attrs.cpu else []
     flags.update({"flags-from": files[0]} if files else {"cpu": attrs.cpu, "fpu": attrs.fpu})
     extension = "c" if attrs.target == "c" else "o"
     headers = {"header": ctx.actions.declare_file(ctx.label.name + ".h")} if attrs.target == "c" else {}
-    return _run_stage(ctx, "transcode", gather_inputs([attrs.src], _WASM), extension, [_GOALS[attrs.goal]] + flags_of(flags), files, headers)
+    return _run_stage(ctx, "transcode", gather_inputs([attrs.src], _WASM), extension, [_GOALS[attrs.goal], "--no-cache"] + flags_of(flags), files, headers)
 
 ingot_transcode = _stage_rule(_transcode_impl, "Compiles a core module to an object.", _MODULE, _BOARD, {
     "bounds": attr.string(doc = "`check`, the default, or `none`."),
@@ -96,6 +96,7 @@ ingot_transcode = _stage_rule(_transcode_impl, "Compiles a core module to an obj
     "float_abi": attr.string(doc = "`soft`, `softfp` or `hard`."),
     "fpu": attr.string(doc = "`none`, `single` or `double`."),
     "guest_stack": attr.string(doc = "How much of each guest's stack to back with RAM, as in `4K`."),
+    "proof": attr.string(doc = "Whether the machine code is proved: `attempt`, the default, `require` or `none`."),
     "target": attr.string(doc = "`thumb`, the default, or `c`, whose header is in the output group `header`."),
 })
 

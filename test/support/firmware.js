@@ -6,18 +6,14 @@ import { boot } from './qemu.js';
 
 export const wat = parse;
 
-export async function compile(module, { board = 'mps2-an386', ...options } = {}) {
+/** With `proved`, it is compiled under proof, as the command does by default. */
+export async function compileWithReport(module, { board = 'mps2-an386', proved, ...options } = {}) {
   const bytes = typeof module === 'string' ? await wat(module) : module;
-  return (
-    await transcode(bytes, {
-      target: 'thumb',
-      cpu: builtInBoard(board).cpu,
-      goal: 'speed',
-      bounds: 'check',
-      ...options,
-    })
-  ).bytes;
+  const stage = proved ? (await import('@ingot/transcode/proved')).transcodeProved : transcode;
+  return stage(bytes, { target: 'thumb', cpu: builtInBoard(board).cpu, goal: 'speed', bounds: 'check', ...options });
 }
+
+export const compile = async (module, options) => (await compileWithReport(module, options)).bytes;
 
 export function linkObject(object, { board = 'mps2-an386', invoke, program } = {}) {
   return link([{ name: 'guest.o', bytes: object }], { board: builtInBoard(board), invoke, format: 'elf' }, program);

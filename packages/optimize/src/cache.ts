@@ -32,7 +32,7 @@ let codeDigest: string | undefined;
 function digestOfCode(): string {
   const { resolve } = createRequire(import.meta.url);
   const hash = createHash('sha256').update(readFileSync(resolve('z3-solver/package.json')));
-  for (const name of ['diagnostics', 'wasm', 'smt', 'ir', 'prove', 'optimize']) {
+  for (const name of ['diagnostics', 'wasm', 'elf', 'smt', 'component', 'ir', 'prove', 'optimize', 'transcode']) {
     const folder = dirname(resolve(`@ingot/${name}`));
     const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.js'));
     for (const file of files.sort()) hash.update(readFileSync(join(folder, file)));

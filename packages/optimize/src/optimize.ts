@@ -5,6 +5,7 @@ import { decodeModule, encodeBody, encodeModule, functionName, type Module, vali
 import { digestOf, ProofCache } from './cache.js';
 import { type Change, checkPassNames, type Goal, type PassControls } from './driver.js';
 import type { JobResult } from './job.js';
+import { proveJob } from './job.js';
 import { moduleSteps, passNames } from './pipeline.js';
 import { countChanges, type Evidence, type FunctionReport, type OptimizeReport } from './report.js';
 import { runRound } from './round.js';
@@ -60,7 +61,13 @@ async function optimizeAfresh(
   const { goal, disable = [], dumpAfter = [], evidence: keepsEvidence = false } = options;
   const progress = new Progress(original, disable);
   progress.sweep();
-  const runner = new Runner(cache, options.threads, codeSize(progress.module));
+  const runner = new Runner(
+    proveJob,
+    new URL('./worker.js', import.meta.url),
+    cache,
+    options.threads,
+    codeSize(progress.module),
+  );
   try {
     for (let round = 0; round < mostRounds; round++) {
       const plan = { goal, disable, dumpAfter, keepsEvidence, isFirst: round === 0, refused: progress.refused };

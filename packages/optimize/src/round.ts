@@ -5,7 +5,7 @@ import { type Facts, factsOf, isIdleGlobal, knownArguments } from '@ingot/prove'
 import { type Body, functionName, type Module, scanCode } from '@ingot/wasm';
 import { callGraphOf } from './call-graph.js';
 import { InliningPolicy } from './inlining.js';
-import type { JobResult, Setting } from './job.js';
+import type { Job, JobResult, Setting } from './job.js';
 import type { Runner } from './runner.js';
 
 export interface RoundPlan extends Omit<Setting, 'module' | 'facts'> {
@@ -19,7 +19,7 @@ export interface RoundPlan extends Omit<Setting, 'module' | 'facts'> {
 export async function runRound(
   module: Module,
   { isFirst, refused, ...options }: RoundPlan,
-  runner: Runner,
+  runner: Runner<Setting, Job, JobResult>,
   { signal, onProgress }: Observer,
 ): Promise<{ results: Map<number, JobResult>; opaque: Map<number, string> }> {
   const facts = factsOf(module);

@@ -5,8 +5,7 @@ import { serialize } from 'node:v8';
 import { withSolver } from '@ingot/smt';
 import type { Tinypool } from 'tinypool';
 import { type CachePlace, digestOf, type ProofCache } from './cache.js';
-import { type Job, type JobResult, proveJob, type Setting } from './job.js';
-import type { Message } from './worker.js';
+import type { Message, Prover } from './thread.js';
 
 export interface Resources {
   /** Without it nothing is cached. */
@@ -18,25 +17,38 @@ export interface Resources {
 /** A thread takes a second or two to start Z3 and warm up, which this much code repays. */
 const bytesPerThread = 30_000;
 
-export class Runner {
-  private readonly cache: ProofCache | undefined;
+export type Memory = Pick<ProofCache, 'remember'>;
+
+export class Runner<Setting, Job, Result> {
+  private readonly prove: Prover<Setting, Job, Result>;
+  private readonly worker: URL;
+  private readonly cache: Memory | undefined;
   private readonly threads: number;
   private pool: Promise<Tinypool> | undefined;
   private turn: Promise<unknown> = Promise.resolve();
 
-  constructor(cache: ProofCache | undefined, threads: number | undefined, codeBytes: number) {
+  /** `worker` is a module that serves `prove`. */
+  constructor(
+    prove: Prover<Setting, Job, Result>,
+    worker: URL,
+    cache: Memory | undefined,
+    threads: number | undefined,
+    codeBytes: number,
+  ) {
+    this.prove = prove;
+    this.worker = worker;
     this.cache = cache;
     this.threads = threads ?? Math.min(availableParallelism(), Math.floor(codeBytes / bytesPerThread));
   }
 
   /** Gives the function that runs the jobs of one round. */
-  prepare(setting: Setting, signal: AbortSignal | undefined): (job: Job) => Promise<JobResult> {
+  prepare(setting: Setting, signal: AbortSignal | undefined): (job: Job) => Promise<Result> {
     const digest = digestOf(setting);
     let bytes: Uint8Array | undefined;
-    const run = async (job: Job): Promise<JobResult> => {
-      if (this.threads <= 1) return this.inTurn(signal, () => withSolver((solver) => proveJob(setting, job, solver)));
+    const run = async (job: Job): Promise<Result> => {
+      if (this.threads <= 1) return this.inTurn(signal, () => withSolver((solver) => this.prove(setting, job, solver)));
       bytes ??= shared(serialize(setting));
-      const message: Message = { setting: { digest, bytes }, job };
+      const message: Message<Job> = { setting: { digest, bytes }, job };
       return (await this.openPool()).run(message);
     };
     return (job) => this.cache?.remember(digestOf([digest, job]), () => run(job)) ?? run(job);
@@ -54,7 +66,7 @@ export class Runner {
   }
 
   private openPool(): Promise<Tinypool> {
-    const filename = new URL('./worker.js', import.meta.url).href;
+    const filename = this.worker.href;
     this.pool ??= import('tinypool').then(
       ({ Tinypool }) => new Tinypool({ filename, minThreads: this.threads, maxThreads: this.threads }),
     );

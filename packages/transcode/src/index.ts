@@ -4,4 +4,12 @@ export { type Manifest, readManifest } from './manifest.js';
 export type { CUnit, FloatAbi, Fpu, Machine, Prototype, TranscodeOptions } from './options.js';
 export { importSymbol, initSymbol, stackLimitSymbol, trapSymbol } from './symbols.js';
 export { cpuNames, runsOn } from './thumb/cpus.js';
-export { passNames, type TranscodeReport, type TranscodeResult, transcode, transcodeSystem } from './transcode.js';
+export {
+  type ProofReport,
+  passNames,
+  readModule,
+  type TranscodeReport,
+  type TranscodeResult,
+  transcode,
+  transcodeSystem,
+} from './transcode.js';

@@ -36,4 +36,6 @@ export interface TranscodeOptions extends PassControls {
   /** If given, only this many bytes of each guest's stack are backed by RAM. */
   readonly guestStack?: number;
   readonly unit?: CUnit;
+  /** The symbols of the functions to compile plainly. */
+  readonly plain?: ReadonlySet<string>;
 }

@@ -1,14 +1,18 @@
 /** A module once nothing of WebAssembly's instance is left in it: functions over native addresses, and plain data. */
 import type { CallShape, Func } from '@ingot/ir';
 import type { Goal, PassControls } from '@ingot/optimize';
+import type { Hints } from '@ingot/prove/native';
 import type { Manifest } from './manifest.js';
 import type { Machine, TranscodeOptions } from './options.js';
+import type { Trail } from './trail.js';
 
 export interface NativeFunction {
   readonly symbol: string;
   readonly exported: boolean;
   readonly convention: CallShape['convention'];
   readonly func: Func;
+  /** For a function that was read from the wasm. */
+  readonly trail?: Trail;
 }
 
 export interface Address {
@@ -32,6 +36,8 @@ export interface Program {
   /** Symbols that count as zero if the link does not define them. */
   readonly weakSymbols: readonly string[];
   readonly manifest: Omit<Manifest, 'version' | 'machine' | 'stack'>;
+  /** For a guest, what the prover is told of the instance. */
+  readonly hints?: Omit<Hints, 'version' | 'functions'>;
 }
 
 export interface TargetSettings extends PassControls {

@@ -3,6 +3,8 @@ import type { Simplifier } from '@ingot/optimize';
 import { Builder } from './builder.js';
 import { flatten } from './lists.js';
 
+import type { Trail } from './trail.js';
+
 /** A change of representation, in which each value becomes some number of new values: its parts. */
 export interface Representation {
   partTypes(type: NodeType): readonly NodeType[];
@@ -13,7 +15,13 @@ export interface Representation {
   translateExit(exit: Node, args: readonly Node[][], builder: Builder): Node | undefined;
 }
 
-export function rewriteFunction(func: Func, representation: Representation, simplifier: Simplifier): void {
+export function rewriteFunction(
+  func: Func,
+  representation: Representation,
+  simplifier: Simplifier,
+  trail: Trail | undefined,
+): void {
+  trail?.prepareRewrite();
   const builder = new Builder(func, simplifier);
   const parts: Node[][] = Array(func.nodeCount).fill(undefined);
   const partsOf = (node: Node): Node[] => {
@@ -53,5 +61,6 @@ export function rewriteFunction(func: Func, representation: Representation, simp
     const args = phi.args.map(partsOf);
     for (let i = 0; i < parts[phi.id].length; i++) parts[phi.id][i].args = args.map((each) => each[i]);
   }
+  trail?.noteRewrite(parts);
   tidy(func);
 }

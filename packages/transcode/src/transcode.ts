@@ -12,6 +12,7 @@ import { region } from './lower/usage.js';
 import type { Machine, TranscodeOptions } from './options.js';
 import { firstPasses, nativePipeline } from './passes/pipeline.js';
 import type { Target, TargetOutput } from './program.js';
+import { initSymbol } from './symbols.js';
 import { thumb } from './thumb/target.js';
 import { optimizeProgram } from './whole-program.js';
 
@@ -22,6 +23,14 @@ export const passNames: readonly string[] = [
   ...Object.values(targets).flatMap((target) => target.passNames),
 ];
 
+export interface ProofReport {
+  /** The thunks of exports and imports count as functions, and so does instantiation. */
+  readonly proved: number;
+  /** The functions that were compiled again, more plainly. */
+  readonly recompiled: readonly string[];
+  readonly unknown: readonly { readonly function: string; readonly reason: string }[];
+}
+
 export interface TranscodeReport {
   readonly machine: Machine;
   readonly functions: number;
@@ -30,6 +39,8 @@ export interface TranscodeReport {
   readonly header?: string;
   /** The memories of a page or more in which `guestStack` found no stack. */
   readonly leftWhole: readonly string[];
+  /** Absent if the machine code was not put to the proof. */
+  readonly proof?: ProofReport;
 }
 
 export interface TranscodeResult {
@@ -47,10 +58,7 @@ export async function transcode(
   const machine = target.resolveMachine(options);
   checkPassNames(options, passNames);
   checkRequiredPasses(options, nativePipeline);
-  const decoded = decodeModule(input);
-  validateModule(decoded);
-  const { module } = pruneModule(decoded);
-  refuseOpaqueCode(module);
+  const module = readModule(input);
   await setImmediate();
   observer.signal?.throwIfAborted();
   const lowered = lowerGuest(module, options);
@@ -61,6 +69,15 @@ export async function transcode(
   );
   const functions = module.functions.filter(({ body }) => body).length;
   return { bytes, report: { machine, functions, codeBytes, header, leftWhole } };
+}
+
+/** The part of a module that there will be code for. */
+export function readModule(input: Uint8Array): Module {
+  const decoded = decodeModule(input);
+  validateModule(decoded);
+  const { module } = pruneModule(decoded);
+  refuseOpaqueCode(module);
+  return module;
 }
 
 /** Compiles Ingot's own code, which may use the intrinsics. */
@@ -102,8 +119,9 @@ function compile(
     weakSymbols: instance.regions.map(({ spare }) => spare),
     manifest,
   });
-  optimizeProgram(instance, program, options, observer);
-  return target.compile(reachablePart({ ...program, data: instance.data }), {
+  const stackPointers = optimizeProgram(instance, program, options, observer);
+  const hints = functions.some(({ symbol }) => symbol === initSymbol) ? instance.hints(stackPointers) : undefined;
+  return target.compile(reachablePart({ ...program, data: instance.data, hints }), {
     ...options,
     machine: target.resolveMachine(options),
   });

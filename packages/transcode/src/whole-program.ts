@@ -15,10 +15,11 @@ import { CallGraph, callsIn } from './call-graph.js';
 import type { Instance } from './lower/instance.js';
 import type { TranscodeOptions } from './options.js';
 import { isStateAccess } from './passes/forward-state.js';
-import { firstPasses, nativePipeline } from './passes/pipeline.js';
+import { firstPasses, nativePipeline, plainPipeline } from './passes/pipeline.js';
 import { simplifier } from './passes/rules.js';
 import type { NativeFunction, Program } from './program.js';
 import { initSymbol } from './symbols.js';
+import { rangeHint } from './trail.js';
 
 /** What is known on entry to a function: of its parameters, then of each stack pointer. */
 type Entry = readonly Range[];
@@ -28,7 +29,7 @@ export function optimizeProgram(
   program: Program,
   options: TranscodeOptions,
   observer: Observer,
-): void {
+): readonly StackPointer[] {
   for (const { func } of program.functions) runPasses(func, firstPasses, undefined, options);
   const graph = new CallGraph(program);
   const stackPointers = findStackPointers(
@@ -40,7 +41,7 @@ export function optimizeProgram(
 
   for (const [done, native] of graph.order.toReversed().entries()) {
     observer.onProgress?.({ stage: 'transcode', done, total: graph.order.length });
-    const { func, symbol } = native;
+    const { func, symbol, trail } = native;
     const entry = graph.hasUnseenCallers(native) ? undefined : entries.get(symbol);
     const stacks = stackPointers.map(({ initial, alignment }, i) =>
       outermost.has(native)
@@ -62,7 +63,13 @@ export function optimizeProgram(
     const operands = new Map<Node, Entry>();
     // Only the first answer counts: once a loop has been copied, a call stands for only some of its runs.
     const onCall = (call: Node, ranges: Entry): void => void operands.set(call, operands.get(call) ?? ranges);
-    runPasses(func, nativePipeline, { instance, goal: options.goal, given, onCall }, options);
+    const passes = options.plain?.has(symbol) ? plainPipeline : nativePipeline;
+    runPasses(func, passes, { instance, goal: options.goal, given, onCall, trail }, options);
+    if (trail) {
+      const params = entry?.slice(0, func.params.length) ?? [];
+      const changes = trail.writes && [...trail.writes].filter((name) => instance.slots.has(name));
+      trail.contract = { params: params.map(rangeHint), stacks: stacks.map(rangeHint), ignores: [], changes };
+    }
 
     for (const call of direct) {
       const callee = call.args[0].imm.symbol;
@@ -74,6 +81,7 @@ export function optimizeProgram(
     }
   }
   for (const pointer of stackPointers) settleStores(instance, pointer, graph, outermost);
+  return stackPointers;
 }
 
 /** Whether the host can only ever call it while the instance is at rest. */
@@ -108,5 +116,6 @@ function settleStores(
     if (native.symbol === initSymbol || leadsToReader.has(native) || graph.callsHost(native) || !readsOnlyAtStart)
       continue;
     for (const block of func.blocks) block.nodes = block.nodes.filter((node) => !isOwn(node, 'store'));
+    if (loadsIn(native).length === 0) native.trail?.contract?.ignores.push(region);
   }
 }

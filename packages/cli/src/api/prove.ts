@@ -1,17 +1,23 @@
-import { IngotError, type Observer, unsupported } from '@ingot/diagnostics';
+import { IngotError, type Observer } from '@ingot/diagnostics';
 import { isElf } from '@ingot/elf';
 import type { ModuleVerdict } from '@ingot/optimize';
+import type { ObjectVerdict } from '@ingot/transcode/proved';
 import { decodeModule, type Module, validateModule } from '@ingot/wasm';
 import { type Artifact, concerning } from './artifact.js';
 import { type ProofOptions, proofResources } from './optimize.js';
+import type { TranscodeOptions } from './transcode.js';
 import { toCoreModule } from './wasm-input.js';
 
-export interface ProveOptions extends ProofOptions, Observer {}
+/** For an object, `bounds` and `guestStack` must be as they were when it was made. */
+export interface ProveOptions extends ProofOptions, Observer, Pick<TranscodeOptions, 'bounds' | 'guestStack'> {}
 
-/** Says whether two core modules are equivalent, function by function. It throws if they have no function to compare. */
-export async function prove(first: Artifact, second: Artifact, options: ProveOptions = {}): Promise<ModuleVerdict> {
-  if (isElf(second.bytes))
-    throw unsupported('proving an ELF object against a module', 'give two WebAssembly modules').within(second.name);
+/** Says whether a core module is equivalent to another, or to an object, function by function. It throws if there is no function to compare. */
+export async function prove(
+  first: Artifact,
+  second: Artifact,
+  options: ProveOptions = {},
+): Promise<ModuleVerdict | ObjectVerdict> {
+  if (isElf(second.bytes)) return proveObject(first, second, options);
   const resources = proofResources(options);
   const [a, b] = [await readModule(first), await readModule(second)];
   const { compareModules } = await import('@ingot/optimize');
@@ -22,6 +28,14 @@ export async function prove(first: Artifact, second: Artifact, options: ProveOpt
     });
   }
   return result;
+}
+
+async function proveObject(source: Artifact, object: Artifact, options: ProveOptions): Promise<ObjectVerdict> {
+  const resources = proofResources(options);
+  const [backEnd, { proveCode }] = await Promise.all([import('@ingot/transcode'), import('@ingot/transcode/proved')]);
+  const module = await concerning(source.name, async () => backEnd.readModule(await toCoreModule(source.bytes)));
+  const allowances = { bounds: options.bounds ?? 'check', gaps: options.guestStack !== undefined };
+  return concerning(object.name, () => proveCode(module, object.bytes, allowances, resources, options));
 }
 
 function readModule({ name, bytes }: Artifact): Promise<Module> {

@@ -1,9 +1,10 @@
-import type { TranscodeReport } from '@ingot/transcode';
+import { IngotError } from '@ingot/diagnostics';
+import type { TranscodeReport, TranscodeResult } from '@ingot/transcode';
 import { type Artifact, concerning, runStage, type StageResult } from './artifact.js';
-import type { PassOptions } from './optimize.js';
+import { type PassOptions, type ProofOptions, proofResources } from './optimize.js';
 import { toCoreModule } from './wasm-input.js';
 
-export interface TranscodeOptions extends PassOptions {
+export interface TranscodeOptions extends PassOptions, ProofOptions {
   readonly target?: 'thumb' | 'c';
   readonly cpu?: string;
   readonly fpu?: 'none' | 'single' | 'double';
@@ -11,6 +12,11 @@ export interface TranscodeOptions extends PassOptions {
   readonly bounds?: 'check' | 'none';
   /** If given, only this many bytes of each guest's stack are backed by RAM. */
   readonly guestStack?: number;
+  /**
+   * Whether the machine code is proved against the module. With `attempt`, the default, a function that stays unknown
+   * is named in the report, and with `require` it is an error. For the C target there is only `none`.
+   */
+  readonly proof?: 'none' | 'attempt' | 'require';
 }
 
 /** Compiles a core module to a relocatable ELF object, or to a C file. */
@@ -22,12 +28,29 @@ export function transcode(input: Artifact, given: TranscodeOptions = {}): Promis
     bounds: given.bounds ?? 'check',
     guestStack: given.guestStack,
     disable: given.disable ?? [],
-  };
+    proof: given.proof ?? (given.target === 'c' ? 'none' : 'attempt'),
+  } as const;
   return runStage('transcode', [input], given, () =>
     concerning(input.name, async () => {
-      const stage = await import('@ingot/transcode');
-      const { bytes, report } = await stage.transcode(await toCoreModule(input.bytes), { ...given, ...options }, given);
-      return { bytes, report, options: { ...options, ...report.machine }, outcome: { machineCodeProved: false } };
+      const { bytes, report } = await compile(await toCoreModule(input.bytes), { ...given, ...options });
+      const { proof } = report;
+      const outcome = proof ? { machineCodeProved: proof.unknown.length === 0, proof } : { machineCodeProved: false };
+      return { bytes, report, options: { ...options, ...report.machine }, outcome };
     }),
   );
+}
+
+type Settled = TranscodeOptions & Required<Pick<TranscodeOptions, 'target' | 'cpu' | 'goal' | 'bounds' | 'proof'>>;
+
+async function compile(module: Uint8Array, options: Settled): Promise<TranscodeResult> {
+  const { cache, threads } = proofResources(options);
+  if (options.proof === 'none') return (await import('@ingot/transcode')).transcode(module, options, options);
+  if (options.target === 'c')
+    throw new IngotError('usage', 'the machine code of the C target cannot be proved', {
+      help: 'leave out --proof, or use --target thumb',
+    });
+  const { requireWholeProof, transcodeProved } = await import('@ingot/transcode/proved');
+  const result = await transcodeProved(module, { ...options, cache, threads }, options);
+  if (options.proof === 'require') requireWholeProof(result.report.proof);
+  return result;
 }

@@ -14,7 +14,10 @@ export const examples: Readonly<Record<string, Readonly<Record<string, string>> 
     'optimize fused.wasm -o small.wasm -Os': 'Aim for size',
     'optimize fused.wasm -o fast.wasm --report proofs.json --evidence smt': 'Keep what an assessor can check',
   },
-  prove: { 'prove fused.wasm fast.wasm': 'A verdict for each function' },
+  prove: {
+    'prove fused.wasm fast.wasm': 'A verdict for each function',
+    'prove fast.wasm app.o': 'The same for machine code',
+  },
   transcode: { 'transcode fast.wasm -o app.o --cpu cortex-m3 --guest-stack 4K': 'For a part with little RAM' },
   link: {
     'link app.o -o fw.elf --board board.toml --map fw.map': 'For a board of your own',

@@ -15,7 +15,7 @@ const formatVersion = 1;
 
 export const settable = [
   ...['memory', 'handles', 'host-buffer', 'byte-pages', 'O', 'threads'],
-  ...['target', 'cpu', 'fpu', 'float-abi', 'bounds', 'guest-stack'],
+  ...['target', 'cpu', 'fpu', 'float-abi', 'bounds', 'guest-stack', 'proof'],
   ...['board', 'invoke', 'format', 'header-bytes', 'console', 'on-trap', 'stack', 'grow'],
   ...['host-handles', 'random-seed', 'library', 'prefix', 'key'],
 ];

@@ -1,12 +1,26 @@
 import { formatBytes } from '@ingot/diagnostics';
-import type { TranscodeReport } from '@ingot/transcode';
+import type { ProofReport, TranscodeReport } from '@ingot/transcode';
 import type { InferredOptionTypes } from 'yargs';
 import type { TranscodeOptions } from '../api/transcode.js';
 import { artifactFiles, type Files, isDevice, writeFiles } from '../files.js';
 import { command } from './command.js';
-import { passFlags, passOptions } from './proof/optimize.js';
+import { cacheFlags, passFlags, passOptions } from './proof/optimize.js';
 import { sizeFlag } from './size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
+
+/** These say what a proof of the code is to allow for, too. */
+export const memoryFlags = {
+  bounds: {
+    choices: ['check', 'none'],
+    default: 'check',
+    describe: '`none` leaves out the checks that keep a guest inside its memory',
+  },
+  'guest-stack': {
+    type: 'string',
+    requiresArg: true,
+    describe: "back only this much of each guest's stack with RAM, as in 4K",
+  },
+} as const;
 
 export const transcodeFlags = {
   target: { choices: ['thumb', 'c'], default: 'thumb', describe: 'the kind of code to make' },
@@ -21,15 +35,11 @@ export const transcodeFlags = {
     requiresArg: true,
     describe: 'how floats pass to and from other code; by default, hard if there is an FPU',
   },
-  bounds: {
-    choices: ['check', 'none'],
-    default: 'check',
-    describe: '`none` leaves out the checks that keep a guest inside its memory',
-  },
-  'guest-stack': {
-    type: 'string',
+  ...memoryFlags,
+  proof: {
+    choices: ['none', 'attempt', 'require'],
     requiresArg: true,
-    describe: "back only this much of each guest's stack with RAM, as in 4K",
+    describe: 'prove the machine code: `attempt`, the default, names what it cannot prove, and `require` fails on it',
   },
 } as const;
 
@@ -40,14 +50,25 @@ export function transcodeOptions(flags: InferredOptionTypes<typeof transcodeFlag
     fpu: flags.fpu,
     floatAbi: flags['float-abi'],
     bounds: flags.bounds,
+    proof: flags.proof,
     guestStack: sizeFlag('guest-stack', flags['guest-stack']),
   };
 }
 
-export function transcodeSummary({ machine, codeBytes, header, leftWhole }: TranscodeReport): string[] {
+function proofSummary({ proved, recompiled, unknown }: ProofReport): string[] {
+  const extent = unknown.length === 0 ? `all ${proved}` : `${proved} of ${proved + unknown.length}`;
+  const plain = recompiled.length > 0 ? `; ${recompiled.length} had to be compiled plainly` : '';
+  return [
+    row('proved', `the machine code of ${extent} functions${plain}`),
+    ...unknown.map((each) => row('warning', `${each.function} is not proved: ${each.reason}`)),
+  ];
+}
+
+export function transcodeSummary({ machine, codeBytes, header, leftWhole, proof }: TranscodeReport): string[] {
   const made = header === undefined ? `code for the ${machine.cpu}` : 'C for your compiler';
   return [
-    row('compiled', `${formatBytes(codeBytes)} of ${made}; the machine code is not proved`),
+    row('compiled', `${formatBytes(codeBytes)} of ${made}${proof ? '' : '; the machine code is not proved'}`),
+    ...(proof ? proofSummary(proof) : []),
     ...leftWhole.map((name) => row('warning', `--guest-stack found no stack in ${name}, and left it whole`)),
   ];
 }
@@ -63,7 +84,7 @@ export const transcodeCommand = command({
   flags: (parser) =>
     parser
       .positional('input', { type: 'string', demandOption: true })
-      .options({ ...stageFlags, ...passFlags, ...transcodeFlags }),
+      .options({ ...stageFlags, ...passFlags, ...cacheFlags, ...transcodeFlags }),
   async run(flags, session) {
     const { transcode } = await import('../api/transcode.js');
     const [input] = readInputs([flags.input], flags);

@@ -36,6 +36,12 @@ export interface ExitTest {
   readonly distance: Linear;
 }
 
+/** The number of repeats, times `size`, never passes `distance`. */
+export interface Limit {
+  readonly size: number;
+  readonly distance: Linear;
+}
+
 export const constantStep = ({ step }: Counter): number | undefined =>
   step.terms.size === 0 ? step.constant : undefined;
 

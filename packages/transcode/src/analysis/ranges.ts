@@ -5,7 +5,7 @@
  */
 import type { Block, Loop, Node } from '@ingot/ir';
 import { type Instance, regionAlign } from '../lower/instance.js';
-import type { ExitTest, LoopNest } from './induction.js';
+import type { ExitTest, Limit, LoopNest } from './induction.js';
 import { combine, constantOf, justConstant, type Linear, linearize } from './linear.js';
 import {
   alignmentOf,
@@ -37,6 +37,8 @@ const zero = exactly(0);
 export class Ranges {
   /** For each loop that has a bound, how often it can repeat. */
   readonly repeats = new Map<Loop<Block>, number>();
+  /** And why. */
+  readonly limits = new Map<Loop<Block>, readonly Limit[]>();
   private readonly nest: LoopNest;
   private readonly instance: Instance;
   private readonly given: ReadonlyMap<Node, Range>;
@@ -212,7 +214,12 @@ export class Ranges {
   private defineLoop(loop: Loop<Block>, seenBefore: ReadonlyMap<Node, Range>): void {
     const tests = this.exitTests.get(loop) ?? this.nest.exitTests(loop);
     this.exitTests.set(loop, tests);
-    const repeats = Math.min(2 ** 32, ...tests.map((test) => this.mostRepeats(test)));
+    let repeats = 2 ** 32;
+    for (const test of tests) {
+      const { most, limits } = this.mostRepeats(test);
+      if (most < Math.min(repeats, 2 ** 31)) this.limits.set(loop, limits);
+      repeats = Math.min(repeats, most);
+    }
     if (repeats < 2 ** 31) this.repeats.set(loop, repeats);
     for (const phi of loop.header.phis) {
       const entering = this.entering.get(phi) ?? anything;
@@ -235,15 +242,19 @@ export class Ranges {
     return step > 0 ? hi + overshoot <= most : lo - overshoot >= least;
   }
 
-  private mostRepeats(exit: ExitTest): number {
-    if (!this.meetsBound(exit)) return Number.POSITIVE_INFINITY;
+  private mostRepeats(exit: ExitTest): { most: number; limits: Limit[] } {
+    if (!this.meetsBound(exit)) return { most: Number.POSITIVE_INFINITY, limits: [] };
     const { test, step, first, bound, overshoot } = exit;
-    let [, distance] = view(this.ofLinear(exit.distance), false);
+    const size = Math.abs(step);
+    const exact = { size, distance: exit.distance };
+    const most = Math.floor(view(this.ofLinear(exit.distance), false)[1] / size);
     if (test.relation !== 'ne') {
       const [from, to] = [view(this.ofLinear(first), test.signed), view(this.ofLinear(bound), test.signed)];
-      distance = Math.min(distance, Math.max((step > 0 ? to[1] - from[0] : from[1] - to[0]) + overshoot, 0));
+      const byEnds = Math.floor(Math.max((step > 0 ? to[1] - from[0] : from[1] - to[0]) + overshoot, 0) / size);
+      const fixed = { size, distance: justConstant(size * byEnds) };
+      if (byEnds <= most) return { most: byEnds, limits: first.terms.size > 0 ? [exact, fixed] : [fixed] };
     }
-    return Math.floor(distance / Math.abs(step));
+    return { most, limits: [exact] };
   }
 }
 

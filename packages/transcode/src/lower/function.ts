@@ -5,6 +5,7 @@ import { flatten } from '../lists.js';
 import { simplifier } from '../passes/rules.js';
 import type { Program } from '../program.js';
 import { type Representation, rewriteFunction } from '../rewrite.js';
+import { Trail } from '../trail.js';
 import {
   type Callee,
   callAndReceive,
@@ -29,11 +30,12 @@ export interface LoweredModule extends Pick<Program, 'functions' | 'manifest'> {
 }
 
 /** A function's SSA, with every use of the instance and every trap spelt out. */
-export function lowerFunction(lowering: Lowering, index: number): Func {
+export function lowerFunction(lowering: Lowering, index: number): { func: Func; trail: Trail } {
   const { instance } = lowering;
   const func = buildFunction(instance.module, index);
   const { params } = func.type;
-  rewriteFunction(func, nativeRepresentation(lowering), simplifier);
+  const trail = new Trail(func, instance.usage.writesOf[index]);
+  rewriteFunction(func, nativeRepresentation(lowering), simplifier, trail);
 
   func.type = internalSignature(instance, func.type);
   const dropped = func.params.splice(func.type.params.length);
@@ -44,7 +46,7 @@ export function lowerFunction(lowering: Lowering, index: number): Func {
     func.entry.nodes.unshift(...b.nodes);
     tidy(func);
   }
-  return func;
+  return { func, trail };
 }
 
 const divisions = new Set(Object.keys(operators).filter((op) => /^i\d\d\.(div|rem)_/.test(op)));

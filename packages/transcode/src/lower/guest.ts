@@ -96,8 +96,8 @@ class GuestLowering implements Lowering {
     const { instance, module } = this;
     const functions = module.functions.flatMap(({ body }, index): NativeFunction[] => {
       if (!body && !instance.usage.referenced.has(index)) return [];
-      const func = body ? lowerFunction(this, index) : this.importThunk(index);
-      return [{ symbol: instance.functionSymbol(index), exported: false, convention: 'internal', func }];
+      const lowered = body ? lowerFunction(this, index) : { func: this.importThunk(index) };
+      return [{ symbol: instance.functionSymbol(index), exported: false, convention: 'internal', ...lowered }];
     });
     const exports = module.exports.flatMap(({ name, kind, index }) => {
       if (kind !== 'function') return [];

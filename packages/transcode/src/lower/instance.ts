@@ -23,7 +23,7 @@ import {
 } from '@ingot/wasm';
 import { type Builder, constantRegion, type Operand } from '../builder.js';
 import type { Manifest } from '../manifest.js';
-import type { Address, DataObject } from '../program.js';
+import type { Address, DataObject, Program } from '../program.js';
 import { identifier, SymbolNames, trapSymbol } from '../symbols.js';
 import type { Gap } from './stack-gaps.js';
 import { analyzeUsage, region, type Usage } from './usage.js';
@@ -34,6 +34,8 @@ export const regionAlign = 16;
 
 /** Below 2 GiB, every valid address is also a non-negative signed number. */
 const largestRegion = 2 ** 31 - 1;
+/** No Cortex-M has more in one piece, so nothing grows beyond it. */
+const largestRam = 2 ** 30;
 /** How many words of flash may go on copies of a table, one for each type it is called with. */
 const typedTableBudget = 1024;
 
@@ -90,6 +92,16 @@ export class Instance {
     return [...(this.stateSize > 0 ? [state] : []), ...this.objects.values()];
   }
 
+  hints(stackPointers: readonly { region: string; alignment: number }[]): Program['hints'] {
+    return {
+      symbols: this.functionSymbols,
+      slots: [...this.slots],
+      types: [...this.typeNumbers.keys()],
+      gaps: this.memories.map(({ gap }) => [gap.start, gap.end]),
+      stackPointers: stackPointers.map((pointer) => [pointer.region, pointer.alignment]),
+    };
+  }
+
   isWritten(name: string): boolean {
     return this.usage.written.has(name);
   }
@@ -127,7 +139,7 @@ export class Instance {
         `a ${kind} starts at ${formatBytes(size)}, and no Cortex-M has room for 2 GiB`,
       );
     }
-    const maxSize = Math.min(most, Math.floor(largestRegion / unit) * unit);
+    const maxSize = Math.min(most, Math.max(size, Math.floor(largestRam / unit) * unit));
     this.regions.push({ kind, symbol, size, maxSize, unit, spare: `ingot_${symbol}_spare` });
     this.object(symbol, () => ({ align: regionAlign, contents: size, selfCleared: true }));
   }

@@ -36,7 +36,7 @@ export function lowerSystem(module: Module): LoweredModule {
             symbol: instance.functionSymbol(index),
             exported: false,
             convention: 'internal',
-            func: lowerFunction(lowering, index),
+            func: lowerFunction(lowering, index).func,
           },
         ]
       : [],

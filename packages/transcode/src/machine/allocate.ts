@@ -1,7 +1,7 @@
 import { Loops } from '@ingot/ir';
 import type { Goal } from '@ingot/optimize';
 import { Assignment } from './assignment.js';
-import { checkAllocation } from './checker.js';
+import { checkAllocation, type Holding } from './checker.js';
 import type { MachineFunction, RegisterFile } from './code.js';
 import { colorWebs } from './coloring.js';
 import { liftEdgeMoves } from './edge-moves.js';
@@ -10,8 +10,18 @@ import { planResidency } from './residency.js';
 import { planSlots } from './slots.js';
 import { buildWebs } from './webs.js';
 
-/** Allocates each register file in turn, has the result checked, and gives the size of the spill area. */
-export function allocateRegisters<Op>(func: MachineFunction<Op>, files: readonly RegisterFile[], goal: Goal): number {
+export interface Allocation {
+  readonly spillBytes: number;
+  /** By block, what the places hold on entry. */
+  holdings(block: number): Holding[];
+}
+
+/** Allocates each register file in turn, and has the result checked. */
+export function allocateRegisters<Op>(
+  func: MachineFunction<Op>,
+  files: readonly RegisterFile[],
+  goal: Goal,
+): Allocation {
   const loops = new Loops(func.blocks);
   let size = 0;
   for (const [fileNumber, file] of files.entries()) {
@@ -30,6 +40,5 @@ export function allocateRegisters<Op>(func: MachineFunction<Op>, files: readonly
     if (used > 0) size = base + used;
   }
   liftEdgeMoves(func, goal);
-  checkAllocation(func, files);
-  return size;
+  return { spillBytes: size, holdings: checkAllocation(func, files) };
 }

@@ -20,7 +20,16 @@ const nothing: readonly number[] = [];
 const heldAt = (contents: Contents, at: number): readonly number[] => (at < contents.length ? contents[at] : nothing);
 const fileOf = (register: number): number => Math.floor(register / registersPerFile);
 
-export function checkAllocation<Op>(func: MachineFunction<Op>, files: readonly RegisterFile[]): void {
+export interface Holding {
+  readonly place: Exclude<Place, { kind: 'recipe' }>;
+  readonly values: readonly number[];
+}
+
+/** Gives what it found the places to hold on entry to each block. */
+export function checkAllocation<Op>(
+  func: MachineFunction<Op>,
+  files: readonly RegisterFile[],
+): (block: number) => Holding[] {
   const machine = new Machine(func, files);
   const entries = func.blocks.map(({ index }): Contents | undefined =>
     index === 0 ? machine.empty.slice() : undefined,
@@ -39,6 +48,18 @@ export function checkAllocation<Op>(func: MachineFunction<Op>, files: readonly R
       entries[successor.index] = known ?? arriving.slice();
     }
   }
+  const registers = machine.empty.length;
+  return (block) => {
+    const holdings: Holding[] = [];
+    entries[block]?.forEach((values, at) => {
+      if (values.length > 0)
+        holdings.push({
+          place: at < registers ? { kind: 'register', register: at } : { kind: 'slot', offset: 4 * (at - registers) },
+          values,
+        });
+    });
+    return holdings;
+  };
 }
 
 class Machine<Op> {

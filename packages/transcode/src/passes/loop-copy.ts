@@ -56,7 +56,11 @@ export function closeLoops(func: Func, headers: ReadonlySet<Block>): Loop<Block>
 }
 
 /** Adds a cold copy of a closed loop, which is entered instead if any of the failures is not zero. */
-export function addSlowCopy(func: Func, { header, blocks }: Loop<Block>, failures: readonly Node[]): void {
+export function addSlowCopy(
+  func: Func,
+  { header, blocks }: Loop<Block>,
+  failures: readonly Node[],
+): { twins: Map<Block, Block>; copies: Map<Node, Node> } {
   const preheader = header.predecessors.find(({ index }) => index < header.index) as Block;
   const slowEntry = func.block();
   const twins = new Map([[preheader, slowEntry], ...blocks.map((block) => [block, func.block()] as const)]);
@@ -96,4 +100,6 @@ export function addSlowCopy(func: Func, { header, blocks }: Loop<Block>, failure
     return next;
   }, preheader);
   jump(func, last, header, args);
+  twins.delete(preheader);
+  return { twins, copies };
 }

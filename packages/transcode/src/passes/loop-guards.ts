@@ -3,7 +3,7 @@
  * written as a part that the loop does not change, plus a bounded part, plus a step for each iteration.
  */
 import type { Block, Loop, Node } from '@ingot/ir';
-import { constantStep, type ExitTest, type LoopNest } from '../analysis/induction.js';
+import { constantStep, type ExitTest, type Limit, type LoopNest } from '../analysis/induction.js';
 import { combine, justConstant, type Linear, materialize, shifted, termsKey } from '../analysis/linear.js';
 import {
   alignmentOf,
@@ -40,6 +40,8 @@ export interface LoopGuards {
   /** The checks that the guards make needless, and the accesses that they show to be aligned. */
   readonly checks: ReadonlySet<Node>;
   readonly aligned: ReadonlySet<Node>;
+  /** What the guards show of how often the loop repeats, if they need to. */
+  readonly limit: Limit | undefined;
   /** Writes the conditions, any of which means that the loop must keep its checks. */
   failures(b: Builder): Node[];
 }
@@ -131,6 +133,10 @@ export class GuardPlanner {
     return {
       checks: new Set(kept.flatMap(({ checks }) => checks)),
       aligned: new Set(aligned.flatMap(({ accesses }) => accesses)),
+      limit:
+        this.exit && kept.some(({ stride }) => stride !== 0)
+          ? { size: Math.abs(this.exit.step), distance: this.exit.distance }
+          : undefined,
       failures: (b) => [
         ...this.boundsFailures(b, kept),
         b.op(

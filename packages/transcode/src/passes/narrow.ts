@@ -13,7 +13,8 @@ import { simplifier } from './rules.js';
 export const narrow: Pass<NativeContext> = {
   name: 'narrow',
   run(func, context) {
-    const ranges = new Ranges(new LoopNest(func), context.instance, context.given);
+    const nest = new LoopNest(func);
+    const ranges = new Ranges(nest, context.instance, context.given);
     const b = new Builder(func, simplifier);
     const rewritten = new Map<Node, Node[]>();
     // Nothing is replaced until the walk is over, so that it sees one consistent function.
@@ -32,6 +33,7 @@ export const narrow: Pass<NativeContext> = {
       b.nodes = [];
       if (better !== 'needless') replacements.set(node, better);
     });
+    context.trail?.noteRanges(nest, ranges);
     for (const [node, better] of replacements) node.replacement = better;
     func.splice(rewritten);
     return replaceKnownParams(func, ranges) || rewritten.size > 0;

@@ -32,3 +32,12 @@ export const nativePipeline: readonly Pass<NativeContext>[] = [
   countDown,
   deadCode,
 ];
+
+/** For a function that could not be proved: every access keeps its own check, and every loop its own variables. */
+export const plainPipeline: readonly Pass<NativeContext>[] = [
+  addresses,
+  expandChecks,
+  forwardState,
+  numberValues,
+  deadCode,
+];

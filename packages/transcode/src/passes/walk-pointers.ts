@@ -22,14 +22,18 @@ const window = 250;
 
 export const walkPointers: Pass<NativeContext> = {
   name: 'walk-pointers',
-  run(func, { goal }) {
+  run(func, { goal, trail }) {
     if (goal === 'size' || !func.hasLoops) return false;
+    trail?.settle();
     const nest = new LoopNest(func);
     const edits = new Map<Node, Node[]>();
     for (const loop of nest.loops.all.filter(({ children, header }) => children.length === 0 && !header.cold)) {
       const walks = findWalks(nest, loop).filter((walk) => pays(nest, loop, walk));
-      for (const walk of walks.sort((a, b) => b.accesses.length - a.accesses.length).slice(0, mostPointers))
-        addPointer(func, nest, loop, walk, edits);
+      if (walks.length > 0) trail?.noteCounters(nest, loop);
+      for (const walk of walks.sort((a, b) => b.accesses.length - a.accesses.length).slice(0, mostPointers)) {
+        const pointer = addPointer(func, nest, loop, walk, edits);
+        trail?.noteStep(loop.header, pointer, walk.stride);
+      }
     }
     func.splice(edits);
     return edits.size > 0;
@@ -84,7 +88,7 @@ function addPointer(
   loop: Loop<Block>,
   { start, stride, accesses }: Walk,
   edits: Map<Node, Node[]>,
-): void {
+): Node {
   const least = Math.min(...accesses.map(({ offset }) => offset));
   const regular = accesses.filter(({ node }) => nest.runsEveryIteration(loop, node.block as Block));
   const isSmallStep = stride.terms.size === 0 && Math.abs(stride.constant) <= window;
@@ -114,13 +118,15 @@ function addPointer(
     node.replacement.source = node.source;
     edits.set(node, access === carrier ? [node.replacement, next] : [node.replacement]);
   }
+  return pointer;
 }
 
 /** A subtraction that reaches zero needs no comparison, and no register for the bound. */
 export const countDown: Pass<NativeContext> = {
   name: 'count-down',
-  run(func, { goal }) {
+  run(func, { goal, trail }) {
     if (!func.hasLoops) return false;
+    trail?.settle();
     const nest = new LoopNest(func);
     const uses = countUses(func);
     const b = new Builder(func, simplifier);
@@ -151,6 +157,8 @@ export const countDown: Pass<NativeContext> = {
         b.nodes = block.nodes;
         const fewer = b.op('i32.add', left, -Math.abs(step));
         left.args = loop.header.predecessors.map((from) => (from === preheader ? first : fewer));
+        trail?.noteCounters(nest, loop);
+        trail?.noteStep(loop.header, left, justConstant(-Math.abs(step)));
         loop.header.phis.push(left);
         block.exit = func.node('branch', 'none', [fewer]);
         if (!nest.loops.contains(loop, block.successors[0])) block.successors.reverse();

@@ -51,6 +51,17 @@ export class Frame {
     return this.size + this.func.incomingBytes > (this.usesFloats ? 1020 : 4092);
   }
 
+  /** What only the prologue and epilogues touch: the words saved, by their distance from the top, and the registers not saved. */
+  untouchedPlaces(firstSingle: number): number[] {
+    const words = Array.from({ length: (this.size - this.localBytes) / 4 }, (_, i) => -1 - i);
+    const core = [4, 5, 6, 7, 8, 9, 10, 11, lr].filter((register) => !(this.savedCore & (1 << register)));
+    const unsaved = firstSavedSingle + this.savedSingles;
+    return words.concat(
+      core,
+      Array.from({ length: 32 - unsaved }, (_, i) => firstSingle + unsaved + i),
+    );
+  }
+
   slotOffset(slot: number): number {
     return this.func.outgoingBytes + slot;
   }

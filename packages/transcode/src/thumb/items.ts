@@ -5,6 +5,12 @@ import { type Asm, type Condition, readsFlags, writesFlags } from './instruction
 
 export class Label {
   offset = 0;
+  /** The index of the block that starts here, or that a detour inside a block comes back here. */
+  readonly starts: number | 'rejoin' | undefined;
+
+  constructor(starts?: number | 'rejoin') {
+    this.starts = starts;
+  }
 }
 
 export interface Word {

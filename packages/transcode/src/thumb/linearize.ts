@@ -45,7 +45,7 @@ class Linearizer {
     this.func = func;
     this.frame = frame;
     this.fpu = fpu;
-    this.labels = func.blocks.map(() => new Label());
+    this.labels = func.blocks.map(({ index }) => new Label(index));
     this.destinations = [...func.blocks];
     const isHeader = (block: Block): boolean => block.predecessors.some(({ index }) => index >= block.index);
     for (const block of func.blocks.toReversed()) {

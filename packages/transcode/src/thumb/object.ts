@@ -8,8 +8,10 @@ import {
   type Section,
   writeElf,
 } from '@ingot/elf';
+import type { Hints } from '@ingot/prove/native';
 import { type Manifest, manifestSection } from '../manifest.js';
 import type { DataObject, NativeFunction, Program } from '../program.js';
+import { hintsSection } from '../trail.js';
 import type { Assembled } from './assemble.js';
 import { attributesSection } from './attributes.js';
 import { debugSections } from './dwarf.js';
@@ -26,6 +28,7 @@ export function writeObject(
   program: Program,
   code: ReadonlyMap<NativeFunction, Assembled>,
   manifest: Manifest,
+  hints: Hints | undefined,
 ): Uint8Array {
   const data = program.data.map(dataFragment);
   const fragments = [
@@ -62,6 +65,7 @@ export function writeObject(
       ...fragments.map(({ section }) => section),
       attributesSection(manifest.machine, passesFloats),
       noteSection(manifestSection, manifest),
+      ...(hints ? [noteSection(hintsSection, hints)] : []),
     ],
     symbols: [...defined, ...undefinedSymbols],
   });

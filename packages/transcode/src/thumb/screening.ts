@@ -16,7 +16,7 @@ export function screen(
   source: SourceLine | undefined,
   outOfLine: Item[],
 ): Item[] {
-  const [exact, back] = [new Label(), new Label()];
+  const [exact, back] = [new Label(), new Label('rejoin')];
   const [value, bound] = [0, 1, 2].filter((register) => register !== index);
   const isPlain = added === 0 && !shift;
   const saved = (1 << bound) | (isPlain ? 0 : 1 << value);

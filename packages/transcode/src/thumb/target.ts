@@ -2,6 +2,7 @@
 import { IngotError, internalError, quoted } from '@ingot/diagnostics';
 import { verifyFunction } from '@ingot/ir';
 import { branches, deadCode, numberValues, type Pass, runPasses } from '@ingot/optimize/toolkit';
+import type { Cut } from '@ingot/prove/native';
 import { CallGraph } from '../call-graph.js';
 import { allocateRegisters } from '../machine/allocate.js';
 import { manifestVersion } from '../manifest.js';
@@ -12,6 +13,7 @@ import { splitConditions } from '../passes/split-conditions.js';
 import type { NativeFunction, Program, Target, TargetOutput, TargetSettings } from '../program.js';
 import { type Assembled, assemble } from './assemble.js';
 import { resolveMachine } from './cpus.js';
+import { findCuts } from './cuts.js';
 import { Frame } from './frame.js';
 import { placeIslands } from './islands.js';
 import { legalize } from './legalize/legalize.js';
@@ -38,10 +40,15 @@ const wordPipeline: readonly Pass<TargetSettings>[] = [
 
 export const thumb: Target = { passNames: wordPipeline.map(({ name }) => name), resolveMachine, compile };
 
+interface CompiledFunction extends Assembled {
+  readonly frameSize: number;
+  readonly cuts: Cut[];
+}
+
 function compile(program: Program, settings: TargetSettings): TargetOutput {
   const graph = new CallGraph(program);
   const checking = new Set([...graph.checking].map(({ symbol }) => symbol));
-  const code = new Map<NativeFunction, Assembled & { frameSize: number }>();
+  const code = new Map<NativeFunction, CompiledFunction>();
   for (const func of program.functions) {
     try {
       code.set(
@@ -57,13 +64,15 @@ function compile(program: Program, settings: TargetSettings): TargetOutput {
     depth: graph.deepest((func) => code.get(func)?.frameSize ?? 0),
     cycle: [...graph.checking][0]?.func.name,
   };
+  const manifest = { version: manifestVersion, machine: settings.machine, ...program.manifest, stack } as const;
+  const functions = [...code].map(([{ symbol, trail }, { cuts }]) => ({
+    symbol,
+    checksStack: checking.has(symbol),
+    contract: trail?.contract,
+    cuts,
+  }));
   return {
-    bytes: writeObject(program, code, {
-      version: manifestVersion,
-      machine: settings.machine,
-      ...program.manifest,
-      stack,
-    }),
+    bytes: writeObject(program, code, manifest, program.hints && { version: 1, ...program.hints, functions }),
     codeBytes: [...code.values()].reduce((total, { bytes }) => total + bytes.length, 0),
   };
 }
@@ -73,10 +82,11 @@ function compileFunction(
   settings: TargetSettings,
   isCalledOften: boolean,
   checksStack: (symbol: string) => boolean,
-): Assembled & { frameSize: number } {
-  const { func, convention, symbol } = native;
+): CompiledFunction {
+  const { func, symbol, trail } = native;
   const { machine } = settings;
-  legalize(func, convention, machine);
+  trail?.noteNewBlocks(func);
+  legalize(native, machine);
   runPasses(func, wordPipeline, settings, settings);
   verifyFunction(func);
   makeTailCalls(native, settings, checksStack);
@@ -87,14 +97,16 @@ function compileFunction(
     reserveLink = true
   ) {
     const selected = select(native, settings, isCalledOften);
-    const frame = new Frame(
-      selected,
-      allocateRegisters(selected, registerFiles(machine.fpu, reserveLink), settings.goal),
-      machine.fpu,
-      reserveLink,
-    );
+    const { fpu } = machine;
+    const { spillBytes, holdings } = allocateRegisters(selected, registerFiles(fpu, reserveLink), settings.goal);
+    const frame = new Frame(selected, spillBytes, fpu, reserveLink);
     if (frame.needsScratch && !reserveLink) continue;
-    const items = improve(linearize(selected, frame, machine.fpu, checksStack(symbol)), settings.goal);
-    return { ...assemble(placeIslands(items, frame.whole, settings.goal)), frameSize: frame.size + screeningBytes };
+    const items = improve(linearize(selected, frame, fpu, checksStack(symbol)), settings.goal);
+    const pieces = placeIslands(items, frame.whole, settings.goal);
+    const assembled = assemble(pieces);
+    trail?.settle();
+    trail?.noteNewBlocks(func);
+    const cuts = trail ? findCuts({ func, trail, selected, frame, fpu, holdings }, pieces) : [];
+    return { ...assembled, frameSize: frame.size + screeningBytes, cuts };
   }
 }

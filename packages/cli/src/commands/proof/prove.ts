@@ -1,42 +1,64 @@
 import type { ModuleVerdict } from '@ingot/optimize';
+import type { ObjectVerdict } from '@ingot/transcode/proved';
 import { readFile } from '../../files.js';
 import { command } from '../command.js';
+import { sizeFlag } from '../size-flag.js';
 import { row } from '../stage-io.js';
+import { memoryFlags } from '../transcode.js';
 import { cacheFlags, cacheOptions } from './optimize.js';
 
-function functionLines(func: ModuleVerdict['functions'][number]): string[] {
+type Verdict = ModuleVerdict | ObjectVerdict;
+
+const conclusions = {
+  modules: {
+    proved: 'the modules are equivalent',
+    refuted: 'the modules differ',
+    unknown: 'the modules were not shown to be equivalent',
+  },
+  object: {
+    proved: 'the object does what the module does',
+    refuted: 'the object differs from the module',
+    unknown: 'the object was not shown to do what the module does',
+  },
+};
+
+function functionLines(func: Verdict['functions'][number]): string[] {
   if (func.verdict === 'proved') return [row(func.verdict, func.name)];
   if (func.verdict === 'unknown') return [row(func.verdict, `${func.name}: ${func.reason}`)];
+  if ('reason' in func)
+    return [row(func.verdict, `${func.name}(${func.arguments.join(', ')})`), row('', `  ${func.reason}`)];
   const { setup, arguments: args, first, second } = func.counterexample;
   const details = [...setup.map((step) => `given that ${step}`), `the first ${first}`, `the second ${second}`];
   return [row(func.verdict, `${func.name}(${args})`), ...details.map((line) => row('', `  ${line}`))];
 }
 
-function summary({ verdict, mismatches, functions }: ModuleVerdict): string[] {
+function summary(result: Verdict): string[] {
+  const { verdict, mismatches, functions } = result;
   const count = (wanted: string): number => functions.filter((func) => func.verdict === wanted).length;
   const counts = ['proved', 'refuted', 'unknown'].filter(count).map((kind) => `${count(kind)} ${kind}`);
-  const conclusion = { proved: 'are equivalent', refuted: 'differ', unknown: 'were not shown to be equivalent' }[
-    verdict
-  ];
+  const conclusion = conclusions['caveats' in result ? 'object' : 'modules'][verdict];
   return [
     ...mismatches.map((text) => row('mismatch', text)),
     ...functions.flatMap(functionLines),
-    `the modules ${conclusion}${counts.length > 0 ? ` (functions: ${counts.join(', ')})` : ''}`,
+    ...('caveats' in result ? result.caveats.map((text) => row('caveat', text)) : []),
+    `${conclusion}${counts.length > 0 ? ` (functions: ${counts.join(', ')})` : ''}`,
   ];
 }
 
 export const proveCommand = command({
   usage: 'prove <first> <second>',
-  summary: 'Prove two modules equivalent, or find an input on which they differ',
+  summary: 'Prove a module equivalent to another, or to its object',
   flags: (parser) =>
     parser
       .positional('first', { type: 'string', demandOption: true })
       .positional('second', { type: 'string', demandOption: true })
-      .options(cacheFlags),
+      .options({ ...cacheFlags, ...memoryFlags }),
   async run(flags, session) {
     const { prove } = await import('../../api/prove.js');
     const result = await prove(readFile(flags.first), readFile(flags.second), {
       ...cacheOptions(flags),
+      bounds: flags.bounds,
+      guestStack: sizeFlag('guest-stack', flags['guest-stack']),
       onProgress: session.onProgress,
     });
     session.result(result, summary(result));

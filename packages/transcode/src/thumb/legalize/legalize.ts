@@ -5,6 +5,7 @@ import { Builder } from '../../builder.js';
 import { flatten } from '../../lists.js';
 import type { Machine } from '../../options.js';
 import { simplifier } from '../../passes/rules.js';
+import type { NativeFunction } from '../../program.js';
 import { rewriteFunction } from '../../rewrite.js';
 import { type Carrier, isHardware, passingOf } from '../abi.js';
 import { involvesFloats, legalizeFloat } from './floats.js';
@@ -12,7 +13,7 @@ import { choosePair, legalizeInteger, signExtended } from './integers.js';
 import { convertParts, toWords } from './words.js';
 
 /** Afterwards, the operands of a call or return, and the parameters, are the carriers of their convention in order. */
-export function legalize(func: Func, convention: CallShape['convention'], machine: Machine): void {
+export function legalize({ func, convention, trail }: NativeFunction, machine: Machine): void {
   const own = passingOf({ signature: func.type, convention }, machine);
   const partTypes = (type: NodeType): NodeType[] =>
     type === 'i32' || isHardware(type as ValueType, machine)
@@ -73,6 +74,7 @@ export function legalize(func: Func, convention: CallShape['convention'], machin
       },
     },
     simplifier,
+    trail,
   );
   receiveParams(func, own.params, func.type.params.map(partTypes));
 }

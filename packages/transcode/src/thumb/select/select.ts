@@ -19,6 +19,8 @@ export interface Selected extends MachineFunction<Operation> {
   /** The stack that its own calls need for arguments, and that its caller's arguments take. */
   readonly outgoingBytes: number;
   readonly incomingBytes: number;
+  /** The values that fill a D register. */
+  readonly doubles: ReadonlySet<number>;
 }
 
 const rules: Partial<Record<Opcode, Rule>> = {
@@ -74,6 +76,7 @@ export function select(
     name: func.name,
     blocks,
     values: s.values,
+    doubles: s.doubles,
     outgoingBytes: s.outgoingBytes,
     incomingBytes: passing.stackBytes,
   };

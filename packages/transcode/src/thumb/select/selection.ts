@@ -17,6 +17,7 @@ const notAsked = -1;
 
 export class Selection {
   readonly values: VirtualRegister<Operation>[] = [];
+  readonly doubles = new Set<number>();
   readonly machine: Machine;
   readonly goal: Goal;
   /** The code of the node being selected, and its block. */
@@ -67,6 +68,7 @@ export class Selection {
     const at = 2 * node.id + index;
     while (this.registers.length <= at) this.registers.push(notAsked, notAsked);
     if (this.registers[at] === notAsked) this.registers[at] = this.temporary(file, recipeFor(node));
+    if (node.type === 'f64') this.doubles.add(this.registers[at]);
     return this.registers[at];
   }
 

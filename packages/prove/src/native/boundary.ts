@@ -1,0 +1,145 @@
+/** Entry, calls and returns: the calling convention, and what functions ask of one another and promise. */
+import { lr, pc, sp } from '../thumb/instruction.js';
+import type { Value } from '../words/floats.js';
+import { anyWord, intersection } from '../words/range.js';
+import { Sparse } from '../words/sparse.js';
+import type { Word } from '../words/word.js';
+import { calleeSaved, callerSaved, type Location, locate, type Passing } from './convention.js';
+import { Doubt } from './doubt.js';
+import { type Fork, nextEventButLoads } from './follower.js';
+import { names } from './names.js';
+import { Path } from './path.js';
+import type { Scene } from './scene.js';
+import type { Contract } from './setting.js';
+
+export class Boundary {
+  readonly entry: Path;
+  /** The words of the arguments on the stack. */
+  readonly incoming: (Word | undefined)[] = [];
+  private readonly scene: Scene;
+  private readonly passing: Passing;
+
+  constructor(scene: Scene) {
+    const { job, func, setting, resultStruct } = scene;
+    const { type, contract } = job;
+    this.scene = scene;
+    this.passing =
+      job.convention === 'internal'
+        ? scene.internalPassing(type)
+        : {
+            params: locate(resultStruct ? ['i32', ...type.params] : type.params, 'external', setting.machine),
+            results: resultStruct ? [] : locate(type.results, 'external', setting.machine),
+          };
+
+    const path = new Path(scene);
+    this.entry = path;
+    const { registers } = path.processor;
+    for (const register of calleeSaved) registers[register] = scene.unknown();
+    [registers[sp], registers[lr]] = [scene.stackTop, scene.returnAddress];
+    const params = type.params.map((each, i) =>
+      each === 'i32' ? [scene.variable(`argument ${i}`, contract.params[i])] : scene.value(`argument ${i}`, each),
+    );
+    for (const [i, { id }] of func.params.entries()) path.values = path.values.with(id, params[i]);
+    const passed = (resultStruct ? [[resultStruct], ...params] : params).flat();
+    for (const [i, location] of this.passing.params.flat().entries())
+      if ('stack' in location) this.incoming[location.stack] = passed[i];
+      else path.write(location, passed[i]);
+
+    for (const cell of setting.cells) {
+      const range = intersection(cell.range, contract.stacks.get(cell.name) ?? anyWord) ?? cell.range;
+      const word = scene.changedCell({ ...cell, range }, 'on entry');
+      path.cells = path.cells.with(cell.at, word);
+      path.state = path.state.with(cell.at, contract.ignores.has(cell.name) ? scene.unknown() : word);
+    }
+  }
+
+  /** That the stack pointer on entry is below its limit. */
+  get lacksStack(): Word {
+    const { scene } = this;
+    return scene.words.below(scene.stackTop, scene.symbol(names.stackLimit));
+  }
+
+  private requireStackCheck(path: Path): void {
+    if (this.scene.job.checksStack && path.facts.decide(this.lacksStack) !== false)
+      throw new Doubt('the stack is used before it is checked');
+  }
+
+  /** After an instruction that has moved the stack pointer, which was `before` words down. */
+  settleStack(path: Path, before: number): void {
+    const { depth } = path;
+    if (depth > before) this.requireStackCheck(path);
+    this.scene.depth = Math.max(this.scene.depth, depth);
+    if (depth < before)
+      for (const key of path.frame.keys()) if (key > depth) path.frame = path.frame.with(key, undefined);
+  }
+
+  /** What any callee may do to the registers. */
+  clobber(path: Path): void {
+    if (path.depth % 2 !== 0) throw new Doubt('the stack is not aligned at a call');
+    this.requireStackCheck(path);
+    for (const register of callerSaved) path.processor.registers[register] = undefined;
+    path.processor.forgetFlags();
+  }
+
+  call(path: Path, target: Word, fork: Fork): void {
+    const { scene } = this;
+    const call = nextEventButLoads(path, fork);
+    if (call.kind !== 'call') throw new Doubt(`the code calls where the wasm would ${call.kind}`, true);
+    const { passing, contract, grows } = call;
+    path.requireEqual(target, call.target, 'the callee');
+    this.requireValues(path, passing.params, call.args, 'an argument');
+    if (contract) this.meet(path, contract, call.args);
+    for (const { at, name } of grows ? scene.cells(grows) : [])
+      path.requireEqual(path.state.get(at), path.cell(at), name);
+    if (call.callee) scene.called.add(call.callee);
+
+    this.clobber(path);
+    for (const location of passing.params.flat()) if ('stack' in location) path.write(location, undefined);
+    const { state } = path;
+    if (contract) path.state = new Sparse();
+    for (const cell of scene.setting.cells) {
+      const isChanged = contract?.changes.has(cell.name) ?? cell.name === grows;
+      if (isChanged) path.cells = path.cells.with(cell.at, scene.changedCell(cell, `after ${call.name}`));
+      path.state = path.state.with(cell.at, isChanged ? path.cell(cell.at) : state.get(cell.at));
+    }
+    const results = call.results.flat();
+    for (const [i, location] of passing.results.flat().entries()) path.write(location, results[i]);
+    path.pass();
+  }
+
+  private meet(path: Path, { params, stacks, ignores }: Contract, args: readonly Value[]): void {
+    for (const [i, range] of params.entries())
+      if (!path.isIn(args[i][0], range))
+        throw new Doubt('an argument may be outside the range that its callee relies on');
+    for (const { name, at } of this.scene.setting.cells) {
+      const range = stacks.get(name);
+      if (range && !path.isIn(path.cell(at), range))
+        throw new Doubt(`${name} may be outside the range that a callee relies on`);
+      if (!ignores.has(name)) path.requireEqual(path.state.get(at), path.cell(at), `at a call, ${name}`);
+    }
+  }
+
+  private requireValues(path: Path, locations: readonly Location[][], values: readonly Value[], what: string): void {
+    const words = values.flat();
+    for (const [i, location] of locations.flat().entries()) path.requireEqual(path.read(location), words[i], what);
+  }
+
+  return(path: Path, fork: Fork): void {
+    const { scene, entry } = this;
+    const event = nextEventButLoads(path, fork);
+    if (event.kind !== 'return') throw new Doubt(`the code returns where the wasm would ${event.kind}`, true);
+    path.requireEqual(path.place(pc), scene.returnAddress, 'the return address');
+    for (const register of [sp, ...calleeSaved])
+      path.requireEqual(path.place(register), entry.place(register) as Word, 'a saved register');
+    this.requireValues(path, this.passing.results, event.values, 'a result');
+    for (const { name, at } of scene.setting.cells) {
+      const mayChange = scene.job.contract.changes.has(name);
+      if (!mayChange) path.requireEqual(path.cell(at), entry.cell(at), `on return, the wasm's ${name}`);
+      path.requireEqual(
+        path.state.get(at),
+        mayChange ? path.cell(at) : (entry.state.get(at) as Word),
+        `on return, ${name}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,18 @@
+/** Thrown where a path could not be shown to agree. If it `differs`, then on these very values it does not. */
+export class Doubt {
+  readonly reason: string;
+  readonly differs: boolean;
+
+  constructor(reason: string, differs = false) {
+    this.reason = reason;
+    this.differs = differs;
+  }
+}
+
+/** Thrown where what is known on a path contradicts itself, so that no run takes it. */
+export const impossible = Symbol('no run takes this path');
+
+export function expected<T>(value: T | undefined, otherwise: string): T {
+  if (value === undefined) throw new Doubt(otherwise);
+  return value;
+}

@@ -1,0 +1,152 @@
+/**
+ * The proof of `ingot_init`. It may clear and copy as it likes, so its work is carried out on images of the memories and
+ * tables. By the time that it calls anything else or returns, they must be as instantiation leaves them.
+ */
+import { RelocationType } from '@ingot/elf';
+import { activeSegments, certainOffset, type TrapKind } from '@ingot/wasm';
+import { Sparse } from '../words/sparse.js';
+import type { Word } from '../words/word.js';
+import { Doubt, expected } from './doubt.js';
+import { valueOfExpression } from './meaning/meaning.js';
+import { names } from './names.js';
+import { segmentContents } from './object/data.js';
+import type { Path } from './path.js';
+import type { Scene } from './scene.js';
+import type { Contents } from './setting.js';
+import { Walk } from './walk.js';
+
+interface Write extends Contents {
+  readonly at: number;
+}
+
+/** Zeroes, overlaid in turn. A symbol stays only where nothing later is written over it. */
+function overlay(writes: readonly Write[], size: number): { bytes: Buffer; symbols: string } {
+  const bytes = Buffer.alloc(size);
+  const symbols = new Map<number, string>();
+  for (const { at, bytes: part, relocations } of writes) {
+    bytes.set(part, at);
+    for (const offset of symbols.keys()) if (offset + 4 > at && offset < at + part.length) symbols.delete(offset);
+    for (const { offset, symbol } of relocations) symbols.set(at + offset, symbol);
+  }
+  return { bytes, symbols: JSON.stringify([...symbols].sort(([a], [b]) => a - b)) };
+}
+
+export class Instantiation extends Walk {
+  /** For each region that has been cleared, what has been copied into it since. */
+  private readonly written = new Map<string, Write[]>();
+  private isMade = false;
+
+  constructor(scene: Scene) {
+    super(scene, [], new Set());
+    const { entry } = this.boundary;
+    const { module } = scene.setting;
+    const set = (name: string, value: () => readonly Word[]): void => {
+      for (const [i, { at }] of scene.cells(name).entries()) entry.cells = entry.cells.with(at, value()[i]);
+    };
+    entry.state = new Sparse();
+    for (const [i, { init = [], type }] of module.globals.entries())
+      set(names.global(i), () => valueOfExpression(scene, init, type));
+    for (const region of scene.setting.regions.keys()) set(names.size(region), () => [this.initialSize(region)]);
+    for (const [i, { mode, bytes }] of module.data.entries())
+      set(names.length(names.segment('data', i)), () => [scene.words.constant(mode === 'passive' ? bytes.length : 0)]);
+    for (const [i, { mode, items }] of module.elements.entries())
+      set(names.length(names.segment('element', i)), () => [
+        scene.words.constant(mode === 'passive' ? items.length : 0),
+      ]);
+  }
+
+  /** As much as it should start with, or else all that the linker could give it. */
+  private initialSize(region: string): Word {
+    const { scene } = this;
+    const w = scene.words;
+    const { least, initial } = scene.region(region);
+    const [capacity, wanted] = [w.moved(scene.symbol(names.spare(region)), least), w.constant(initial)];
+    return least === initial ? wanted : w.choose(w.below(capacity, wanted), capacity, wanted);
+  }
+
+  protected override split(): void {
+    throw new Doubt('the code that makes the instance branches');
+  }
+
+  protected override call(path: Path, target: Word): void {
+    const { scene } = this;
+    const symbol = scene.nameOf(target);
+    if (this.isMade || (symbol !== 'ingot_clear' && symbol !== 'ingot_copy')) {
+      this.requireMade();
+      super.call(path, target);
+      return;
+    }
+    const [to, second, third] = [0, 1, 2].map((register) => path.processor.read(register));
+    const region = expected(scene.nameOf(scene.words.moved(to, -to.offset)), 'the instance is made in the wrong place');
+    if (symbol === 'ingot_copy') {
+      this.copy(region, to.offset, second, third);
+    } else {
+      path.requireEqual(to, scene.symbol(region), 'the start of what is cleared');
+      path.requireEqual(second, this.initialSize(region), `the length of ${region} that is cleared`);
+      this.written.set(region, []);
+    }
+    this.boundary.clobber(path);
+  }
+
+  private copy(region: string, at: number, from: Word, length: Word): void {
+    const { scene } = this;
+    const { bytes, relocations } = expected(
+      scene.job.images?.get(scene.nameOf(from) ?? ''),
+      'what is copied is not constant data',
+    );
+    const isWhole = length.isConstant && length.offset === bytes.length;
+    const areWords = relocations.every(
+      ({ offset, type }, i) =>
+        type === RelocationType.absolute32 &&
+        offset % 4 === 0 &&
+        offset + 4 <= bytes.length &&
+        offset > (relocations[i - 1]?.offset ?? -1),
+    );
+    const fits =
+      at >= 0 &&
+      at + bytes.length <= scene.region(region).least &&
+      (region.startsWith('memory') ? relocations.length === 0 : (at | bytes.length) % 4 === 0);
+    if (!isWhole || !areWords || !fits) throw new Doubt(`a copy into ${region} is of the wrong size`);
+    expected(this.written.get(region), `${region} is filled before it is cleared`).push({ at, bytes, relocations });
+  }
+
+  private get misfit(): TrapKind | undefined {
+    const { module } = this.scene.setting;
+    return activeSegments(module).find((segment) => certainOffset(module, segment) === undefined)?.target;
+  }
+
+  private requireMade(): void {
+    const { setting } = this.scene;
+    if (this.misfit) throw new Doubt('a segment does not fit, and the code goes on');
+    for (const [
+      region,
+      {
+        initial,
+        gap: [start, end],
+      },
+    ] of this.isMade ? [] : setting.regions) {
+      const wanted = activeSegments(setting.module).flatMap((segment): Write[] => {
+        if (names[segment.target](segment.placement.index) !== region || segment.length === 0) return [];
+        const at = (certainOffset(setting.module, segment) as number) * (segment.target === 'table' ? 4 : 1);
+        if (at < end && at + segment.length > start && end > start)
+          throw new Doubt(`data lies in the gap of ${region}`);
+        return [{ at: at >= end ? at - (end - start) : at, ...segmentContents(setting, segment.space, segment.index) }];
+      });
+      const found = initial === 0 ? [] : expected(this.written.get(region), `${region} is not cleared`);
+      const size = [...wanted, ...found].reduce((most, { at, bytes }) => Math.max(most, at + bytes.length), 0);
+      const [a, b] = [overlay(found, size), overlay(wanted, size)];
+      if (!a.bytes.equals(b.bytes) || a.symbols !== b.symbols)
+        throw new Doubt(`${region} does not start as it should`, true);
+    }
+    this.isMade = true;
+  }
+
+  protected override trap(_path: Path, kind: TrapKind, condition: Word): void {
+    if (kind !== this.misfit || condition !== this.scene.words.one) throw new Doubt('making the instance may trap');
+  }
+
+  protected override leave(path: Path): undefined {
+    this.requireMade();
+    super.leave(path);
+  }
+}

@@ -1,0 +1,110 @@
+/**
+ * Makes one path of several that have reached the same point. Where they hold different terms, the joined path holds a
+ * variable, named after the wasm value. A place of the machine gets that variable if it is shown to hold that value on
+ * every one of them, and is forgotten if not.
+ */
+import { Facts } from '../words/facts.js';
+import type { Value } from '../words/floats.js';
+import { union } from '../words/range.js';
+import { Sparse } from '../words/sparse.js';
+import type { Word } from '../words/word.js';
+import type { Cut } from './hints.js';
+import type { Path } from './path.js';
+
+/** One term from each path. */
+type Each = readonly (Word | undefined)[];
+
+const candidatesTried = 3;
+const keyOf = (words: Each): string => words.map((word) => word?.id).join();
+const areAlike = (words: Each): boolean => words.every((word) => word === words[0]);
+
+/** `joined` has the term that stands for each list of terms. The machine is left as it is on the first path. */
+export function joinWasm(paths: readonly Path[]): { path: Path; joined: ReadonlyMap<string, Word> } {
+  const path = paths[0].copy();
+  const { scene, block } = path;
+  path.facts = Facts.join(paths.map(({ facts }) => facts));
+  path.joins = paths.reduce((most, { joins }) => Math.max(most, joins), 0) + 1;
+  path.recent = path.recent.filter((condition) => paths.every(({ recent }) => recent.includes(condition)));
+
+  const joined = new Map<string, Word>();
+  const join = (words: readonly Word[], name: string): Word => {
+    if (areAlike(words)) return words[0];
+    const simplified = words.map((word, i) => paths[i].facts.simplified(word));
+    const isEach = (candidate: Word): boolean =>
+      paths.every(({ facts }, i) => scene.judge.distance(facts, words[i], candidate) === 0);
+    const word =
+      joined.get(keyOf(words)) ??
+      [...new Set([...words.slice(0, candidatesTried), simplified[0]])].find(isEach) ??
+      joined.get(keyOf(simplified)) ??
+      scene.variable(`${name} at ${block.index}.${path.joins}`, words.map(({ range }) => range).reduce(union));
+    joined.set(keyOf(words), word).set(keyOf(simplified), word);
+    path.facts =
+      path.facts.learn(word, paths.map(({ facts }, i) => facts.tightestRange(words[i])).reduce(union)) ?? path.facts;
+    return word;
+  };
+
+  for (const id of Sparse.differences(paths.map(({ values }) => values))) {
+    const values = paths.map((each) => each.values.get(id)) as Value[];
+    const isKept = values.every((value) => value) && scene.isAvailable(id, block);
+    const value = isKept
+      ? values[0].map((_, i) =>
+          join(
+            values.map((each) => each[i]),
+            `value ${id}.${i}`,
+          ),
+        )
+      : undefined;
+    if (value || values[0]) path.values = path.values.with(id, value);
+  }
+  for (const at of Sparse.differences(paths.map(({ cells }) => cells)))
+    path.cells = path.cells.with(
+      at,
+      join(
+        paths.map((each) => each.cell(at)),
+        `cell ${at}`,
+      ),
+    );
+  return { path, joined };
+}
+
+export function joinPaths(paths: readonly Path[], { places }: Cut): Path {
+  const { path, joined } = joinWasm(paths);
+  const { registers } = path.processor;
+  const common = (read: (on: Path) => Word | undefined): Word | undefined => {
+    const first = read(paths[0]);
+    return paths.every((on) => read(on) === first) ? first : joined.get(keyOf(paths.map(read)));
+  };
+  const areEqual = (held: (on: Path) => Word | undefined, wanted: typeof held): boolean =>
+    paths.every((on) => {
+      const [a, b] = [held(on), wanted(on)];
+      return a && b && on.equal(a, b);
+    });
+
+  for (const register of registers.keys()) registers[register] = common((on) => on.place(register));
+  path.processor.forgetFlags();
+  for (const depth of Sparse.differences(paths.map(({ frame }) => frame)))
+    path.frame = path.frame.with(
+      depth,
+      common(({ frame }) => frame.get(depth)),
+    );
+  for (const at of Sparse.differences(paths.map(({ state }) => state))) {
+    const isInStep = areEqual(
+      ({ state }) => state.get(at),
+      ({ cells }) => cells.get(at),
+    );
+    path.state = path.state.with(at, isInStep ? path.cells.get(at) : common(({ state }) => state.get(at)));
+  }
+  for (const [place, id] of places) {
+    const value = path.wasmWord(id);
+    if (
+      value &&
+      path.place(place) !== value &&
+      areEqual(
+        (on) => on.place(place),
+        (on) => on.wasmWord(id),
+      )
+    )
+      path.setPlace(place, value);
+  }
+  return path;
+}

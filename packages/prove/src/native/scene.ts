@@ -1,0 +1,146 @@
+/** What all the paths through one function share. */
+import { type Block, buildFunction, countUses, Dominators, type Func, type Loop, Loops, type Node } from '@ingot/ir';
+import type { Solver } from '@ingot/smt';
+import { type FunctionType, formatFunctionType, type ValueType } from '@ingot/wasm';
+import { wordsIn } from '../words/floats.js';
+import { Judge } from '../words/judge.js';
+import { anyWord, endingIn, type Range, spanning, wordCount } from '../words/range.js';
+import type { Word } from '../words/word.js';
+import { Words } from '../words/words.js';
+import { inState, type Location, locate, type Passing, structLayout } from './convention.js';
+import { expected } from './doubt.js';
+import { names } from './names.js';
+import type { Cell, Job, Region, Setting } from './setting.js';
+
+export function readFunction({ module }: Setting, { type, body }: Job): Func {
+  const functions = [...module.functions, { typeIndex: module.types.length, name: '', body }];
+  return buildFunction({ ...module, types: [...module.types, type], functions }, functions.length - 1);
+}
+
+export class Scene {
+  readonly setting: Setting;
+  readonly job: Job;
+  readonly func: Func;
+  readonly loops: Loops<Block>;
+  readonly words = new Words();
+  readonly judge: Judge;
+  /** Whether a path ends where it comes round a loop. */
+  readonly cutsLoops: boolean = true;
+  /** The stack pointer and lr on entry, and the address of the code. */
+  readonly stackTop: Word;
+  readonly returnAddress: Word;
+  readonly codeStart: Word;
+  /** Where an export with several results puts them. */
+  readonly resultStruct: Word | undefined;
+  /** In words, the most stack that any path has taken. */
+  depth = 0;
+  /** The symbols that it calls, and the types that it calls through tables. */
+  readonly called = new Set<string>();
+  private readonly symbolNames = new Map<Word, string>();
+  private readonly symbols = new Map<string, Word>();
+  private readonly cellsByName = new Map<string, Cell[]>();
+  private readonly dominators: Dominators<Block>;
+  private readonly homes: Block[];
+  private readonly uses: Uint32Array;
+  private unknowns = 0;
+
+  constructor(setting: Setting, job: Job, func: Func, solver: Solver | undefined) {
+    const { words } = this;
+    this.setting = setting;
+    this.job = job;
+    this.func = func;
+    this.loops = new Loops(func.blocks);
+    this.dominators = new Dominators(func.blocks);
+    this.homes = Array(func.nodeCount).fill(func.entry);
+    for (const block of func.blocks) for (const { id } of block.all) this.homes[id] = block;
+    this.uses = countUses(func);
+    this.judge = new Judge(words, solver);
+    this.stackTop = words.variable('stack', endingIn(3, 0));
+    this.returnAddress = words.variable('return address');
+    this.codeStart = words.variable('code', endingIn(job.isWordAligned ? 2 : 1, 0));
+    this.resultStruct =
+      job.convention === 'external' && job.type.results.length > 1 ? words.variable('results') : undefined;
+    for (const cell of setting.cells) this.cellsByName.set(cell.name, [...this.cells(cell.name), cell]);
+  }
+
+  /** Stands for a value of the run. A name must be new to the path that it is used on. */
+  variable(name: string, range: Range = anyWord): Word {
+    return this.words.variable(name, range);
+  }
+
+  value(name: string, type: ValueType): Word[] {
+    return wordsIn(type) === 1 ? [this.variable(name)] : [this.variable(name), this.variable(`${name} high`)];
+  }
+
+  /** What a load gives, from the memory as it is when the wasm reaches it. */
+  loaded(name: string, _address: Word, bytes: number): Word {
+    return this.variable(name, spanning(0, 2 ** (8 * bytes) - 1));
+  }
+
+  changedCell({ name, at, range }: Cell, when: string): Word {
+    return this.variable(`${name} at ${at} ${when}`, range);
+  }
+
+  readonly unknown = (range?: Range): Word => this.variable(`leftover ${this.unknowns++}`, range);
+
+  symbol(name: string): Word {
+    let word = this.symbols.get(name);
+    if (!word) {
+      const alignment = name === names.state ? 2 : this.setting.regions.get(name)?.alignment;
+      const range = alignment
+        ? endingIn(alignment, 0)
+        : name.endsWith(names.record(''))
+          ? spanning(1, wordCount - 1)
+          : anyWord;
+      word = this.words.variable(`&${name}`, range);
+      this.symbols.set(name, word);
+      this.symbolNames.set(word, name);
+    }
+    return word;
+  }
+
+  nameOf(word: Word): string | undefined {
+    return this.symbolNames.get(word);
+  }
+
+  /** Whether a node's value can be used in a block. */
+  isAvailable(id: number, block: Block): boolean {
+    return this.dominators.dominates(this.homes[id], block);
+  }
+
+  isUsed({ id }: Node): boolean {
+    return this.uses[id] > 0;
+  }
+
+  isInLoop(block: Block, header: Block): boolean {
+    return this.loops.contains(this.loops.headedBy(header) as Loop<Block>, block);
+  }
+
+  /** None for what never changes. */
+  cells(name: string): readonly Cell[] {
+    return this.cellsByName.get(name) ?? [];
+  }
+
+  slot(name: string): number {
+    return expected(this.setting.slots.get(name), `the state block has no ${name}`);
+  }
+
+  region(name: string): Region {
+    return expected(this.setting.regions.get(name), `the object has no ${name}`);
+  }
+
+  /**
+   * Between a module's own functions, all results but one wait in the state block. For a type that is tail called, so
+   * do the arguments beyond four words.
+   */
+  internalPassing(type: FunctionType): Passing {
+    const { machine, tailCalledTypes } = this.setting;
+    const place = (types: readonly ValueType[], usual: number): Location[][] => [
+      ...locate(types.slice(0, usual), 'internal', machine),
+      ...types.slice(usual).map((each, position) => inState(this.slot(names.overflow(position, wordsIn(each))), each)),
+    ];
+    const isTailCalled = tailCalledTypes.size > 0 && tailCalledTypes.has(formatFunctionType(type));
+    const usual = isTailCalled ? structLayout(type.params).starts.filter((start) => start < 4) : type.params;
+    return { params: place(type.params, usual.length), results: place(type.results, 1) };
+  }
+}

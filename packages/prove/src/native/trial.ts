@@ -1,0 +1,165 @@
+/**
+ * Looks for a run on which the code and the wasm differ. It is the proof's own stepping, on numbers in place of
+ * variables, and with loops run round. A callee may return anything, and may leave anything in memory.
+ */
+import type { Func } from '@ingot/ir';
+import { anyWord, intersection, only, type Range } from '../words/range.js';
+import type { Word } from '../words/word.js';
+import { PathBus } from './bus.js';
+import { Doubt, impossible } from './doubt.js';
+import type { Fork } from './follower.js';
+import type { Path } from './path.js';
+import { Scene } from './scene.js';
+import type { Cell, Job, Setting } from './setting.js';
+import { Stepper } from './stepper.js';
+import type { Store } from './steps.js';
+
+export interface Difference {
+  readonly arguments: readonly number[];
+  /** The offset of the instruction at which it shows. */
+  readonly at: number;
+  readonly reason: string;
+}
+
+const effort = { trials: 80, steps: 5000, stepsInAll: 60_000 };
+
+export function findDifference(setting: Setting, job: Job, func: Func): Difference | undefined {
+  const constants = [...func.floating.values()].map(({ imm }) => Number(BigInt.asIntN(32, imm.bits)));
+  for (let seed = 1, steps = 0; seed <= effort.trials && steps < effort.stepsInAll; seed++) {
+    const trial = new Trial(new SampledScene(setting, job, func, seed, constants));
+    const difference = trial.run();
+    if (difference) return difference;
+    steps += trial.steps;
+  }
+  return undefined;
+}
+
+class SampledScene extends Scene {
+  override readonly cutsLoops = false;
+  /** By symbol and offset, the bytes that have been seen since the last call. */
+  readonly bytes = new Map<string, number>();
+  private random: number;
+  private readonly constants: readonly number[];
+
+  constructor(setting: Setting, job: Job, func: Func, seed: number, constants: readonly number[]) {
+    super(setting, job, func, undefined);
+    this.random = seed;
+    this.constants = constants;
+  }
+
+  private next(): number {
+    this.random = (Math.imul(this.random, 1664525) + 1013904223) | 0;
+    return Math.imul(this.random ^ (this.random >>> 15), 0x2c1b3c6d) >>> 0;
+  }
+
+  /** Mostly small numbers, pointers that are in bounds, and the neighbours of the function's own constants. */
+  private sample(range: Range): number {
+    const [kind, choice] = [this.next() >>> 29, this.next() >>> 4];
+    const least = this.setting.regions.values().next().value?.least ?? 0;
+    const near = (this.constants[choice % this.constants.length] ?? 0) + (this.next() % 3) - 1;
+    const value = kind < 3 ? choice % 6 : kind < 5 ? (choice % (least + 1)) & ~15 : kind < 7 ? near : this.next();
+    const stride = 2 ** range.bits;
+    return intersection(range, only(value))
+      ? value
+      : range.lo + stride * (choice % (Math.floor(range.span / stride) + 1));
+  }
+
+  override variable(_name: string, range = anyWord): Word {
+    return this.words.constant(this.sample(range));
+  }
+
+  /** Sizes stay as they start, since they may never shrink. */
+  override changedCell({ name, range }: Cell): Word {
+    return this.words.constant(name.startsWith('global') ? this.sample(range) : range.lo);
+  }
+
+  memoryAt({ atoms, factors, offset }: Word, bytes: number): { keys: string[]; isInside: boolean } | undefined {
+    const memory = atoms.length === 1 && factors[0] === 1 ? this.nameOf(atoms[0]) : undefined;
+    if (!memory?.startsWith('memory')) return undefined;
+    const keys = Array.from({ length: bytes }, (_, i) => `${memory} ${offset + i}`);
+    return { keys, isInside: offset >= 0 && offset + bytes <= this.region(memory).least };
+  }
+
+  override loaded(name: string, address: Word, bytes: number): Word {
+    const keys = this.memoryAt(address, bytes)?.keys;
+    if (!keys) return this.words.variable(`${name} ${this.next()}`);
+    const fresh = this.sample(anyWord);
+    for (const [i, key] of keys.entries()) if (!this.bytes.has(key)) this.bytes.set(key, (fresh >> (8 * i)) & 0xff);
+    return this.words.constant(keys.reduceRight((high, key) => (high << 8) | (this.bytes.get(key) as number), 0));
+  }
+}
+
+/** A load that the wasm does not make is no difference unless it leaves the memory. */
+class TrialBus extends PathBus {
+  protected override loadGuest(address: Word, bytes: number): Word {
+    const scene = this.path.scene as SampledScene;
+    const place = scene.memoryAt(address, bytes);
+    if (place && !place.isInside) throw new Doubt('the code loads from outside its memory', scene.setting.checksBounds);
+    return place ? scene.loaded('', address, bytes) : super.loadGuest(address, bytes);
+  }
+
+  protected override storeGuest(store: Store, wanted: Store): void {
+    const scene = this.path.scene as SampledScene;
+    super.storeGuest(store, wanted);
+    if (!store.value.isConstant) throw new Doubt('a stored value is not known');
+    for (const [i, key] of scene.memoryAt(store.address, store.bytes)?.keys.entries() ?? [])
+      scene.bytes.set(key, (store.value.offset >> (8 * i)) & 0xff);
+  }
+}
+
+class Trial extends Stepper {
+  steps = 0;
+  private onward: Path | undefined;
+
+  /** With every value known, only the stack check and computed jumps lead anywhere new. */
+  readonly fork: Fork = () => {
+    throw new Doubt('a branch is not decided');
+  };
+
+  protected override split(path: Path, condition: Word, to: number): void {
+    const { words } = this.scene;
+    if (condition !== words.one && condition !== words.not(this.boundary.lacksStack)) this.fork(path);
+    this.onward = path.supposing(condition);
+    if (this.onward) this.onward.at = to;
+  }
+
+  protected awaitsCut(): boolean {
+    return true;
+  }
+
+  protected override bus(path: Path): PathBus {
+    return new TrialBus(path, this);
+  }
+
+  /** The wasm's loads before the call have been run by now, and those after it have not. */
+  protected override call(path: Path, target: Word): void {
+    const { position, block } = path;
+    super.call(path, target);
+    if (path.position !== position || path.block !== block) (this.scene as SampledScene).bytes.clear();
+  }
+
+  protected override leave(path: Path): undefined {
+    this.boundary.return(path, this.fork);
+  }
+
+  run(): Difference | undefined {
+    const { entry } = this.boundary;
+    let path: Path | undefined = entry.copy();
+    let at = 0;
+    try {
+      for (; path && this.steps < effort.steps; this.steps++) {
+        [at, this.onward] = [path.at, undefined];
+        path = this.step(path) ?? this.onward;
+      }
+    } catch (thrown) {
+      if (thrown instanceof Doubt && thrown.differs)
+        return {
+          arguments: this.scene.func.params.flatMap((param) => entry.valueOf(param).map(({ offset }) => offset)),
+          at,
+          reason: thrown.reason,
+        };
+      if (thrown !== impossible && !(thrown instanceof Doubt)) throw thrown;
+    }
+    return undefined;
+  }
+}

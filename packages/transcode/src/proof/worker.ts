@@ -1,0 +1,4 @@
+import { serve } from '@ingot/optimize';
+import { proveFunction } from '@ingot/prove/native';
+
+export default serve(proveFunction);
