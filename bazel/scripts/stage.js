@@ -11,7 +11,7 @@ const args = given.flatMap((arg) => {
 
 // With no HOME, Node would find the user's in the password file, and a stage would share a cache with other builds.
 const home = mkdtempSync(resolve('ingot-home-'));
-const { status } = ingot([...args, '--unsigned', '--json'], {
+const { status } = ingot([...args, '--unsigned', '--json', '--no-config'], {
   env: { HOME: home, PATH: process.env.PATH, TMPDIR: home },
   stdio: ['ignore', openSync(report, 'w'), 'inherit'],
 });

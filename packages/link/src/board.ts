@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { decodeText, IngotError, parseSize, quoted } from '@ingot/diagnostics';
+import { didYouMean, IngotError, parseSize, quoted } from '@ingot/diagnostics';
+import { parseToml } from '@ingot/diagnostics/toml';
 import { cpuNames, cpusOnlyThroughC, type Machine, runsOn } from '@ingot/transcode';
-import { parse, TomlError } from 'smol-toml';
 import { z } from 'zod';
 
 export const defaultBoard = 'mps2-an386';
@@ -70,17 +70,10 @@ export type SetupStep = z.infer<typeof step>;
 export type Port = z.infer<typeof port>;
 
 export function parseBoard(bytes: Uint8Array): Board {
-  const text = decodeText(bytes);
-  if (text === undefined) throw new IngotError('bad-board', 'a board file must be TOML text, in UTF-8 or UTF-16');
-  try {
-    const result = schema.safeParse(parse(text));
-    if (result.success) return result.data;
-    const notes = result.error.issues.map(({ path, message }) => [path.join('.'), message].filter(Boolean).join(': '));
-    throw new IngotError('bad-board', 'the board is not described correctly', { notes });
-  } catch (cause) {
-    if (!(cause instanceof TomlError)) throw cause;
-    throw new IngotError('bad-board', `line ${cause.line}: ${cause.message.split('\n')[0]}`, { cause });
-  }
+  const result = schema.safeParse(parseToml(bytes, 'bad-board', 'a board file'));
+  if (result.success) return result.data;
+  const notes = result.error.issues.map(({ path, message }) => [path.join('.'), message].filter(Boolean).join(': '));
+  throw new IngotError('bad-board', 'the board is not described correctly', { notes });
 }
 
 export function builtInBoardNames(): string[] {
@@ -97,7 +90,7 @@ export function builtInBoardFile(name: string): Uint8Array {
   const names = builtInBoardNames();
   if (names.includes(name)) return readFileSync(new URL(`${name}.toml`, builtIn));
   throw new IngotError('bad-board', `there is no board named ${quoted(name)}`, {
-    help: `name a .toml file, or one of ${names.join(', ')}`,
+    help: didYouMean(name, names) ?? `name a .toml file, or one of ${names.join(', ')}`,
   });
 }
 

@@ -4,6 +4,7 @@ import { IngotError, quoted } from '@ingot/diagnostics';
 import { archiveMembers, type ElfFile, isArchive, isElf, readElf } from '@ingot/elf';
 import { isCSource, type Manifest, readCSource, readManifest, type SourceManifest } from '@ingot/transcode';
 import { readAnyElf } from './any-elf.js';
+import { checkManifest } from './manifest-check.js';
 import type { LinkInput } from './options.js';
 import { definedIn, undefinedIn } from './symbols.js';
 
@@ -74,7 +75,8 @@ function readObjects(bytes: Uint8Array, read: typeof readElf): ElfFile[] {
 
 function asGuest(object: ElfFile): Guest | undefined {
   const manifest = readManifest(object);
-  return manifest && { object, ...interfaceOf(manifest) };
+  const symbols = object.symbols.filter(({ section }) => section !== 'absolute');
+  return manifest && { object, ...interfaceOf(manifest, definedIn([{ ...object, symbols }])) };
 }
 
 function asSourceGuest(bytes: Uint8Array): SourceGuest {
@@ -83,13 +85,14 @@ function asSourceGuest(bytes: Uint8Array): SourceGuest {
   // These go into C.
   checkNames([...imports, ...exports].map(({ symbol }) => symbol));
   checkNames(exports.flatMap(({ caller }) => caller ?? []));
-  return { ...interfaceOf(manifest), bytes, code, manifest };
+  return { ...interfaceOf(manifest, new Set(manifest.c.defines)), bytes, code, manifest };
 }
 
-function interfaceOf(manifest: Manifest): GuestInterface {
+function interfaceOf(manifest: Manifest, defined: ReadonlySet<string>): GuestInterface {
   // These go into linker scripts.
   checkNames(manifest.regions.flatMap(({ symbol, spare }) => [symbol, spare]));
   const host = manifest.interface === undefined ? undefined : decodeHostInterface(Buffer.from(manifest.interface));
+  checkManifest(manifest, host, defined);
   return { manifest, host };
 }
 

@@ -54,7 +54,8 @@ export function mergeObjects(
   const relocationsOf = (section: Section): Relocation[] =>
     section.relocations.flatMap(({ offset, type, symbol }) => {
       const definition = table.resolve(section, symbol);
-      const name = definition ? locals.get(definition.symbol)?.name : isAbsolute(symbol) ? symbol : publish(symbol);
+      const outside = isAbsolute(symbol) ? symbol : missing.has(symbol) ? publish(symbol) : undefined;
+      const name = definition ? locals.get(definition.symbol)?.name : outside;
       // Only debugging information can refer to something that was dropped.
       return name === undefined ? [] : [{ offset: offset + (places.get(section)?.offset ?? 0), type, symbol: name }];
     });

@@ -1,5 +1,5 @@
 /** Runs a table of passes over a function, for the optimizer and for the back ends. */
-import { IngotError, internalError, quoted } from '@ingot/diagnostics';
+import { didYouMean, IngotError, internalError, quoted } from '@ingot/diagnostics';
 import { cloneFunction, type Func, formatFunction, type Node, tidy, verifyFunction } from '@ingot/ir';
 
 export type Goal = 'speed' | 'size';
@@ -38,7 +38,7 @@ export function checkPassNames(controls: PassControls, known: readonly string[])
   const unknown = [...(controls.disable ?? []), ...(controls.dumpAfter ?? [])].find((name) => !known.includes(name));
   if (unknown !== undefined) {
     throw new IngotError('usage', `there is no pass named ${quoted(unknown)}`, {
-      help: `the passes are ${[...new Set(known)].join(', ')}`,
+      help: didYouMean(unknown, known) ?? `the passes are ${[...new Set(known)].join(', ')}`,
     });
   }
 }

@@ -5,6 +5,7 @@ import type { Artifact } from './artifact.js';
 import { type FuseOptions, fuse } from './fuse.js';
 import { checkLinkOptions, type LinkOptions, link, resolveBoard } from './link.js';
 import { type OptimizeOptions, optimize } from './optimize.js';
+import { checkOptionTypes } from './option-types.js';
 import { type TranscodeOptions, transcode } from './transcode.js';
 
 /** Without `cpu`, the code is for the board's CPU and FPU. */
@@ -20,6 +21,7 @@ export interface BuildResult {
 
 /** The four stages in turn. Objects and archives among the inputs are drivers, and go straight to the last. */
 export async function build(inputs: readonly Artifact[], options: BuildOptions = {}): Promise<BuildResult> {
+  checkOptionTypes(options);
   checkLinkOptions(options);
   const board = await resolveBoard(options);
   await checkTarget(options, board);

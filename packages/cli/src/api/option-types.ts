@@ -37,7 +37,7 @@ const types: { readonly [Name in keyof Options]?: Type } = {
   floatAbi: oneOf<'floatAbi'>({ soft: 0, softfp: 0, hard: 0 }),
   bounds: oneOf<'bounds'>({ check: 0, none: 0 }),
   proof: oneOf<'proof'>({ none: 0, attempt: 0, require: 0 }),
- format: oneOf<'format'>({ elf: 0, bin: 0, hex: 0, uf2: 0 }),
+  format: oneOf<'format'>({ elf: 0, bin: 0, hex: 0, uf2: 0 }),
   console: oneOf<'console'>({ semihosting: 0, uart: 0, none: 0 }),
   onTrap: oneOf<'onTrap'>({ exit: 0, halt: 0, reset: 0, call: 0 }),
   ...{ cpu: text, invoke: text, prefix: text, imageVersion: text },

@@ -3,7 +3,14 @@ import { artifactFiles, refuseOverwriting, writeFiles } from '../files.js';
 import { command } from './command.js';
 import { linkFiles, linkFlags, linkOptions, linkSummary } from './device/link.js';
 import { fuseFlags, fuseOptions, fuseSummary } from './fuse.js';
-import { optimizeFiles, optimizeFlags, optimizeSummary, passFlags, passOptions } from './proof/optimize.js';
+import {
+  optimizeFiles,
+  optimizeFlags,
+  optimizeSummary,
+  passFlags,
+  passOptions,
+  withoutScripts,
+} from './proof/optimize.js';
 import { commonOptions, readInputs, signingSummary, stageFlags } from './stage-io.js';
 import { headerFiles, transcodeFlags, transcodeOptions, transcodeSummary } from './transcode.js';
 
@@ -47,12 +54,15 @@ export const buildCommand = command({
       ...linkFiles(flags, link.report, [...flags.inputs, flags.output]),
       ...artifactFiles(flags.output, link),
     ]);
-    session.result({ fuse: fuse.report, optimize: optimize.report, transcode: transcode.report, link: link.report }, [
-      ...fuseSummary(fuse.report),
-      ...optimizeSummary(optimize.report),
-      ...transcodeSummary(transcode.report),
-      ...linkSummary(link.report),
-      ...signingSummary(flags),
-    ]);
+    session.result(
+      { fuse: fuse.report, optimize: withoutScripts(optimize.report), transcode: transcode.report, link: link.report },
+      [
+        ...fuseSummary(fuse.report),
+        ...optimizeSummary(optimize.report),
+        ...transcodeSummary(transcode.report),
+        ...linkSummary(link.report),
+        ...signingSummary(flags),
+      ],
+    );
   },
 });

@@ -1,6 +1,6 @@
 /** `--invoke`: code that calls one export with arguments written in WAVE, and prints its result. */
 import { decodeHostInterface, type HostExport, layoutOf, passagesOf, tupleOf, type ValType } from '@ingot/component';
-import { quoted } from '@ingot/diagnostics';
+import { didYouMean, listed, quoted } from '@ingot/diagnostics';
 import type { Manifest } from '@ingot/transcode';
 import { bitWidth, type CodeBuilder, constant, type NumberType, type ValueType } from '@ingot/wasm';
 import type { SystemModule } from '../system-module.js';
@@ -43,10 +43,11 @@ function findExport(exports: readonly Export[], name: string): Export {
   const exact = exports.filter((entry) => entry.name === name);
   const matches = exact.length > 0 ? exact : exports.filter((entry) => entry.name.endsWith(`#${name}`));
   if (matches.length === 1) return matches[0];
-  const choices = (matches.length > 0 ? matches : exports).map((entry) => entry.name).join(', ');
+  const choices = (matches.length > 0 ? matches : exports).map((entry) => entry.name);
+  const spellings = matches.length > 0 ? [] : choices.flatMap((choice) => [choice.replace(/.*#/, ''), choice]);
   throw badInvocation(
     `${matches.length > 0 ? 'several exports are' : 'no export is'} named ${quoted(name)}`,
-    choices ? `choose from ${choices}` : undefined,
+    didYouMean(name, spellings) ?? (choices.length > 0 ? `choose from ${listed(choices, 'and')}` : undefined),
   );
 }
 

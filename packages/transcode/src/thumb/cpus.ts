@@ -1,4 +1,4 @@
-import { IngotError, quoted } from '@ingot/diagnostics';
+import { didYouMean, IngotError, quoted } from '@ingot/diagnostics';
 import type { Fpu, Machine, TranscodeOptions } from '../options.js';
 
 export interface Cpu {
@@ -26,7 +26,9 @@ export function hasDsp({ cpu }: Machine): boolean {
 
 export function resolveMachine({ cpu, fpu: askedFpu, floatAbi: askedAbi }: TranscodeOptions): Machine {
   if (!cpuNames.includes(cpu))
-    throw new IngotError('usage', `unknown CPU ${quoted(cpu)}`, { help: `the CPUs are ${cpuNames.join(', ')}` });
+    throw new IngotError('usage', `unknown CPU ${quoted(cpu)}`, {
+      help: didYouMean(cpu, cpuNames) ?? `the CPUs are ${cpuNames.join(', ')}`,
+    });
   const fpu = askedFpu ?? (askedAbi === 'soft' ? 'none' : cpus[cpu].fpu);
   const floatAbi = askedAbi ?? (fpu === 'none' ? 'soft' : 'hard');
   if (fpus.indexOf(fpu) > fpus.indexOf(cpus[cpu].fpu))
