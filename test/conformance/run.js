@@ -1,4 +1,4 @@
-// npm run conformance -- [--board NAME]... [--stop-after STAGE] [--goal size] [--fpu KIND] [--float-abi ABI] PATH...
+// npm run conformance -- [--board NAME]... [--stop-after STAGE] [--goal size] [--fpu KIND] [--float-abi ABI] [--proved] PATH...
 // Through the C target: [--target c] for the boards, and [--host gcc|clang|portable|big-endian]... for core scripts here.
 import { readdirSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -14,6 +14,7 @@ const { values: flags, positionals } = parseArgs({
     target: { type: 'string', default: 'thumb' },
     'stop-after': { type: 'string' },
     goal: { type: 'string', default: 'speed' },
+    proved: { type: 'boolean' },
     fpu: { type: 'string' },
     'float-abi': { type: 'string' },
     jobs: { type: 'string', default: `${availableParallelism()}` },
@@ -38,7 +39,7 @@ const options = {
   boards: flags.board ?? (flags.host.length > 0 ? [] : ['mps2-an386']),
   hosts: flags.host,
   goal: flags.goal,
-  machine: { target: flags.target, fpu: flags.fpu, floatAbi: flags['float-abi'] },
+  machine: { target: flags.target, fpu: flags.fpu, floatAbi: flags['float-abi'], proved: flags.proved },
 };
 const paths = positionals.flatMap((path) => scriptsIn(resolve(process.env.INIT_CWD ?? '.', path)));
 const pool = new Tinypool({

@@ -53,7 +53,7 @@ function observe({ exports }, name, { params, results }, args) {
 const instantiate = (bytes) => new WebAssembly.Instance(new WebAssembly.Module(bytes));
 
 /** A trap may leave stores undone on the device, so a reset follows it. */
-function expectations(bytes, module, seed) {
+export function expectations(bytes, module, seed) {
   const random = randomSource(seed);
   const instance = instantiate(bytes);
   const call = ({ name, index }) => {

@@ -1,4 +1,4 @@
-// npm run fuzz -- [--count N] [--first SEED] [--optimize-every BATCHES]
+// npm run fuzz -- [--count N] [--first SEED] [--optimize-every BATCHES] [--proved]
 // Compares generated modules with V8, and keeps a shrunk copy of each that differs.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -11,6 +11,7 @@ const { values: flags } = parseArgs({
     count: { type: 'string', default: '20000' },
     first: { type: 'string', default: '0' },
     'optimize-every': { type: 'string', default: '20' },
+    proved: { type: 'boolean' },
   },
 });
 const [first, count] = [Number(flags.first), Number(flags.count)];
@@ -28,6 +29,7 @@ for (let start = first; start < first + count && failed < 3; start += batchSize)
   const configuration = {
     ...configurations[batch % configurations.length],
     optimized: batch % optimizedEvery === optimizedEvery - 1,
+    proved: flags.proved,
   };
   const cases = Array.from({ length: Math.min(batchSize, first + count - start) }, (_, i) => ({
     seed: start + i,

@@ -4,7 +4,7 @@ import { optimize } from '@ingot/optimize';
 import { describe, expect, test, vi } from 'vitest';
 import { main } from '../../packages/cli/dist/main.js';
 import { generateModule, render } from '../fuzz/generate.js';
-import { compile, wat } from '../support/firmware.js';
+import { compile, linkObject, wat } from '../support/firmware.js';
 import { ingot, scratchFolder } from '../support/process.js';
 import { judgeMutants } from './mutants.js';
 import { equivalent, refutable, unprovable } from './pairs.js';
@@ -107,7 +107,11 @@ describe('the command', () => {
       async () => (await wat('(module (func (export "f")))')).slice(0, -1),
       'malformed-input',
     ],
-    ['an object', () => compile('(module (func (export "f")))'), 'unsupported-feature'],
+    [
+      'an image',
+      async () => linkObject(await compile('(module (func (export "f")))'), { invoke: 'f()' }).bytes,
+      'incompatible-object',
+    ],
   ])('refuses %s', async (_, make, code) => {
     expect(await prove(['(module (func (export "f")))', await make()])).toMatchObject({ status: 2, error: { code } });
   });

@@ -111,13 +111,17 @@ function writeProgram(system, main, { exports }, actions) {
   main.nest('loop', () => main.get(left).nest('if', runOne)).i32(0);
 }
 
+export function actionsImage(object, actions, board) {
+  const program = (system, main, guest) => writeProgram(system, main, guest, actions);
+  return linkObject(object, { board, program }).bytes;
+}
+
 /**
  * Calls each `{ name, args }` in turn on one instance, with arguments as bits.
  * Gives `{ values }` or `{ trap }` for each, or `{ crash }` from where the image stopped.
  */
 export async function runActions(object, actions, board = 'mps2-an386') {
-  const program = (system, main, guest) => writeProgram(system, main, guest, actions);
-  const { stdout, stderr, status } = await boot(linkObject(object, { board, program }).bytes, { machine: board });
+  const { stdout, stderr, status } = await boot(actionsImage(object, actions, board), { machine: board });
   const lines = stdout.split('\n').slice(0, -1);
   return actions.map((_, i) => {
     if (i >= lines.length)

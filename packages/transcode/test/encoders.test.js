@@ -1,5 +1,6 @@
 // Each encoder against LLVM's disassembler, at the edges of every field.
 import { describe, expect, test } from 'vitest';
+import { normalizeAssembly } from '../../../test/support/assembly.js';
 import { execute } from '../../../test/support/process.js';
 import * as control from '../dist/thumb/encode/control.js';
 import { encode } from '../dist/thumb/encode/encode.js';
@@ -11,24 +12,6 @@ const registers = [0, 7, 8, 14];
 const product = (...lists) =>
   lists.reduce((rows, list) => rows.flatMap((row) => list.map((item) => [...row, item])), [[]]);
 
-/** Spells the many ways of writing one instruction alike. */
-function normalize(text) {
-  const [, mnemonic, operands] = /^\s*(\S+)\s*(.*?)\s*(@.*)?$/.exec(text);
-  const plain = mnemonic.replace(/\.w$/, '').replace(/^(add|sub)w$/, '$1');
-  const parts = operands
-    .replace(
-      /#(-?(0x[\da-f]+|\d+))(?![\d.])/g,
-      (_, digits) => `#${(digits[0] === '-' ? -Number(digits.slice(1)) : Number(digits)) | 0}`,
-    )
-    .replace(', #0]', ']')
-    .split(', ');
-  if (/^(add|sub|and|bic|orr|eor|adc|sbc|lsl|lsr|asr|ror)s?$/.test(plain) && parts.length === 2)
-    parts.unshift(parts[0]);
-  if (/^(add|and|orr|eor|adc|mul)s?$/.test(plain) && parts.length === 3 && parts[2][0] !== '#')
-    parts.push(...parts.splice(1).sort());
-  return `${plain} ${parts.join(', ')}`.trim();
-}
-
 /** Each case is the halfwords and the assembly that they must be. */
 async function expectDisassembly(cases) {
   const input = cases.map(([halfwords]) => halfwords.flatMap((half) => [half & 0xff, half >> 8]).join(' ')).join('\n');
@@ -37,7 +20,7 @@ async function expectDisassembly(cases) {
   });
   expect(stderr).toBe('');
   const lines = stdout.split('\n').filter((line) => line.trim() && !line.includes('.text'));
-  expect(lines.map(normalize)).toEqual(cases.flatMap(([, ...texts]) => texts.map(normalize)));
+  expect(lines.map(normalizeAssembly)).toEqual(cases.flatMap(([, ...texts]) => texts.map(normalizeAssembly)));
 }
 
 const keepingFlags = (...args) => encode(asm(...args), false);

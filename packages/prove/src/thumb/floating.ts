@@ -55,7 +55,7 @@ export const floatPatterns: readonly Pattern[] = [
   pattern('11101110 1D11 110s dddd 101z 11M0 mmmm', (f) => operation('vcvt', f, f.s ? 's32' : 'u32')),
   pattern(
     '11111110 1D11 10oo dddd 101z 01M0 mmmm',
-    (f) => f.o > 0 && operation((['vrintn', 'vrintp', 'vrintm'] as const)[f.o - 1], f),
+    (f, it) => !it && f.o > 0 && operation((['vrintn', 'vrintp', 'vrintm'] as const)[f.o - 1], f),
   ),
 
   pattern('1110111011110001 1111101000010000', () => ({ kind: 'read-float-flags' })),

@@ -26,15 +26,19 @@ export async function proveCode(
   }
 }
 
-/** A function that is not proved is compiled again plainly. The report names those that still are not. */
+/**
+ * A function that is not proved is compiled again plainly. The report names those that still are not.
+ * Nothing that `compile` does is trusted.
+ */
 export async function transcodeProved(
   input: Uint8Array,
   options: TranscodeOptions & Resources,
   observer: Observer = {},
+  compile = transcode,
 ): Promise<TranscodeResult & { readonly report: { readonly proof: ProofReport } }> {
   const { target, cpu, fpu, floatAbi, goal, bounds, guestStack, disable = [], dumpAfter = [] } = options;
   const cache = options.cache && ProofCache.open(options.cache);
-  const run = (): ReturnType<typeof transcodeProved> => transcodeAfresh(input, options, cache, observer);
+  const run = (): ReturnType<typeof transcodeProved> => transcodeAfresh(input, options, cache, observer, compile);
   if (!cache || dumpAfter.length > 0) return run();
   const { bytes, report } = await cache.remember(
     digestOf([input, target, cpu, fpu, floatAbi, goal, bounds, guestStack, disable]),
@@ -50,13 +54,14 @@ async function transcodeAfresh(
   options: TranscodeOptions & Resources,
   cache: ProofCache | undefined,
   observer: Observer,
+  compile: typeof transcode,
 ): ReturnType<typeof transcodeProved> {
   const allowances = { bounds: options.bounds, gaps: options.guestStack !== undefined };
   const prover = new ObjectProver(readModule(input), cache, options.threads);
   const plain = new Set<string>();
   try {
     for (let round = 1; ; round++) {
-      const { bytes, report } = await transcode(
+      const { bytes, report } = await compile(
         input,
         { ...options, plain, dumpAfter: round === 1 ? options.dumpAfter : [] },
         observer,
