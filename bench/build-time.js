@@ -1,4 +1,4 @@
-// The CPU time of transcode and link: beside wasm2c and gcc on the Rust command, and as the input grows.
+// The time of transcode and link, beside wasm2c and gcc and as the input grows; and of a whole build with its proofs.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fuse } from '@ingot/fuse';
@@ -10,10 +10,14 @@ import { root } from '../tools/run.js';
 import { gccFlags } from './routes.js';
 
 /** Runs a script of bash, whose `times` adds up the children's CPU time over all their threads. */
-async function timeScript(script, module) {
-  const cwd = scratchFolder();
+async function timeScript(script, module, cwd = scratchFolder()) {
   writeFileSync(join(cwd, 'in.wasm'), module);
-  const env = { ...process.env, XDG_CONFIG_HOME: cwd, INGOT: join(root, 'packages/cli/bin/ingot.js') };
+  const env = {
+    ...process.env,
+    XDG_CONFIG_HOME: cwd,
+    XDG_CACHE_HOME: cwd,
+    INGOT: join(root, 'packages/cli/bin/ingot.js'),
+  };
   const start = performance.now();
   const output = await mustRun('bash', ['-ec', `${script}; times`], { cwd, env, timeout: 1_200_000 });
   const wall = (performance.now() - start) / 1000;
@@ -68,12 +72,17 @@ function hugeFunction(steps) {
 }
 
 export async function measureBuildTime() {
-  const { bytes } = await fuse([{ name: 'rust', bytes: readFileSync(await rustCommand()) }], { memory: 'multi' });
+  const component = readFileSync(await rustCommand());
+  const { bytes } = await fuse([{ name: 'rust', bytes: component }], { memory: 'multi' });
+  const home = scratchFolder();
+  const timeProvedBuild = () => timeScript('node "$INGOT" build in.wasm -o out.elf', component, home);
   return {
     peer: await timePeer(bytes),
     ingot: await timeIngot(bytes),
     tenfold: await timeIngot(repeated(bytes, 10)),
     largeFunction: await timeIngot(await hugeFunction(500), '--invoke "run(0)"'),
     tenfoldFunction: await timeIngot(await hugeFunction(5000), '--invoke "run(0)"'),
+    provedCold: await timeProvedBuild(),
+    provedCached: await timeProvedBuild(),
   };
 }

@@ -5,11 +5,12 @@ import { readElf } from '@ingot/elf';
 import { optimize } from '@ingot/optimize';
 import { toC } from '../test/c-target/host.js';
 import { folderOf } from '../test/support/device.js';
-import { compile, linkObject, wat } from '../test/support/firmware.js';
+import { linkObject, wat } from '../test/support/firmware.js';
 import { mustRun, scratchFolder } from '../test/support/process.js';
 import { boot } from '../test/support/qemu.js';
 import { root } from '../tools/run.js';
 import { levels, nativeSourcesOf, wasmOf } from './programs.js';
+import { compileProved } from './proofs.js';
 
 export const rounds = 12;
 const native = (name) => join(root, 'bench/native', name);
@@ -99,8 +100,8 @@ export function timedCall(system, code, { exports }) {
 }
 
 export async function ingotImage(bytes, goal, bounds) {
-  const object = await compile((await optimize(bytes, { goal })).bytes, { goal, bounds });
-  return { image: linkObject(object, { program: timedCall }).bytes };
+  const { object, coverage } = await compileProved(bytes, goal, bounds);
+  return { image: linkObject(object, { program: timedCall }).bytes, coverage };
 }
 
 export const routes = {
@@ -154,7 +155,13 @@ function overheadOf(route, goal) {
 }
 
 export async function measure(name, route, goal) {
-  const { image, seconds } = await timed(await routes[route](name, goal));
+  const { image, seconds, coverage } = await timed(await routes[route](name, goal));
   const sizes = sizesOf(image);
-  return { ...(await runImage(image)), ...sizes, code: sizes.code - (await overheadOf(route, goal)), seconds, image };
+  return {
+    ...(await runImage(image)),
+    ...sizes,
+    code: sizes.code - (await overheadOf(route, goal)),
+    seconds,
+    coverage,
+  };
 }

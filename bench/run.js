@@ -7,6 +7,7 @@ import { root } from '../tools/run.js';
 import { installTestTools } from '../tools/setup.js';
 import { measureBuildTime } from './build-time.js';
 import { levels, programNames } from './programs.js';
+import { measureGuestCoverage } from './proofs.js';
 import { figuresOf, growthPast, readRecord, writeRecord } from './record.js';
 import { measure, routes, sizesOf } from './routes.js';
 import { measureSplit } from './split.js';
@@ -41,6 +42,7 @@ async function measureSmallestImage() {
 installTestTools();
 const report = { version: 1, programs: {}, smallestImage: await measureSmallestImage(), split: await measureSplit() };
 for (const name of programNames) report.programs[name] = await measureProgram(name);
+report.guests = await measureGuestCoverage();
 if (!flags['no-timing']) report.buildTime = await measureBuildTime();
 
 const json = resolve(process.env.INIT_CWD ?? '.', flags.json);

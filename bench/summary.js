@@ -35,11 +35,42 @@ function ramTable(programs) {
   ]);
 }
 
-export const tablesOf = ({ programs }) =>
-  [...tables.map((table) => tableOf(programs, table)), ramTable(programs)].join('\n\n');
+const coverageFigures = ['functions', 'first', 'last'];
+
+function coverageOf(programs, goal, route) {
+  const total = (figure) => Object.values(programs).reduce((sum, each) => sum + each[goal][route].coverage[figure], 0);
+  return Object.fromEntries(coverageFigures.map((figure) => [figure, total(figure)]));
+}
+
+function coverageTable({ programs, guests }) {
+  const rows = {
+    'the programs, -O2': coverageOf(programs, 'speed', 'ingot'),
+    'the programs, -Os': coverageOf(programs, 'size', 'ingot'),
+    'the programs, -O2 unchecked': coverageOf(programs, 'speed', 'ingot unchecked'),
+    ...guests,
+  };
+  return markdown([
+    ['Machine code', 'functions', 'proved as first compiled', 'proved in the end'],
+    ...Object.entries(rows).map(([name, row]) => [name, ...coverageFigures.map((figure) => row[figure])]),
+  ]);
+}
+
+const timeTable = (times) =>
+  markdown([
+    ['Build time', 'wall seconds', 'CPU seconds'],
+    ...Object.entries(times).map(([name, { wall, cpu }]) => [name, wall.toFixed(1), cpu.toFixed(1)]),
+  ]);
+
+export const tablesOf = (report) =>
+  [
+    ...tables.map((table) => tableOf(report.programs, table)),
+    ramTable(report.programs),
+    coverageTable(report),
+    ...(report.buildTime ? [timeTable(report.buildTime)] : []),
+  ].join('\n\n');
 
 /** Each as [what, figure, limit]. */
-export function limitsOf({ programs, split, smallestImage, buildTime: time }) {
+export function limitsOf({ programs, guests, split, smallestImage, buildTime: time }) {
   const overPeer = ({ speed }) => speed.ingot.instructions / speed.wasm2c.instructions;
   const cOverPeer = ({ speed }) => speed['C target'].instructions / speed.wasm2c.instructions;
   return [
@@ -50,11 +81,18 @@ export function limitsOf({ programs, split, smallestImage, buildTime: time }) {
     ['code over native at -Os, checked', meanRatio(programs, 'size', 'ingot', 'code'), 1.55],
     ['bytes of an image that returns a number', smallestImage, 2048],
     ['instructions of three components over one module', split.components / split.module, 1.02],
+    ...Object.entries({ 'the programs': coverageOf(programs, 'speed', 'ingot'), ...guests }).map(([name, each]) => [
+      `share of functions not proved as first compiled, ${name}`,
+      1 - each.first / each.functions,
+      0.05,
+    ]),
     ...(time
       ? [
           ['transcode and link over wasm2c and gcc, wall time', time.ingot.wall / time.peer.wall, 1 / 3],
           ['CPU time of ten times the functions', time.tenfold.cpu / time.ingot.cpu, 12],
           ['CPU time of one function ten times as long', time.tenfoldFunction.cpu / time.largeFunction.cpu, 12],
+          ['seconds of the whole proved build, cold', time.provedCold.wall, 60],
+          ['seconds of the whole proved build, cached', time.provedCached.wall, 5],
         ]
       : []),
   ];
