@@ -110,14 +110,28 @@ function isAtStart({ position, pending, loops, block, hasRepeated }: Path): bool
   return position === 0 && pending.length === 0 && (hasRepeated || loops.at(-1)?.header !== block);
 }
 
-export function advanceTo(path: Path, isWanted: (block: Block) => boolean, fork: Fork): void {
-  while (!(isAtStart(path) && isWanted(path.block))) {
+/** Without going on past the header of a loop that it repeats. */
+function leadsTo(start: Block, isWanted: (block: Block) => boolean): boolean {
+  const seen = new Set([start]);
+  for (const { successors, index } of seen) {
+    if (successors.some(isWanted)) return true;
+    for (const next of successors) if (next.index > index) seen.add(next);
+  }
+  return false;
+}
+
+/** Stops, and gives false, once no wanted block lies ahead. */
+export function advanceTo(path: Path, isWanted: (block: Block) => boolean, fork: Fork): boolean {
+  for (let last: Block | undefined; !(isAtStart(path) && isWanted(path.block)); ) {
+    if (path.hasRepeated || (path.block !== last && !leadsTo(path.block, isWanted))) return false;
+    last = path.block;
     const step = nextStep(path);
     if (!step) branch(path, fork);
     else if (isGuard(step)) discharge(path, step);
     else if (step.kind === 'load') path.pass();
     else throw new Doubt(`the code leaves out a ${step.kind}`);
   }
+  return true;
 }
 
 /** Does now what both arms of a fork would otherwise each have to. */

@@ -82,7 +82,9 @@ export class Walk extends Stepper {
     const cutFor = (block: number | undefined): number | undefined =>
       numbers.find((number) => cuts[number].block === block);
     const inside = cutFor(undefined);
-    if (inside === undefined) advanceTo(path, ({ index }) => cutFor(index) !== undefined, this.fork);
+    // Where two blocks share their code, the cut is only for one of them.
+    if (inside === undefined && !advanceTo(path, ({ index }) => cutFor(index) !== undefined, this.fork))
+      return this.passBy(path, numbers);
     const { block } = path;
     path.loops = path.loops.filter(({ header }) => scene.isInLoop(block, header));
     if (!path.hasRepeated) {
@@ -93,8 +95,12 @@ export class Walk extends Stepper {
     }
     const loop = path.loops.find(({ header, cut }) => header === block && cut.at === path.at);
     for (const check of loop?.checks ?? []) check(path);
+    return loop ? undefined : this.passBy(path, numbers);
+  }
+
+  private passBy(path: Path, numbers: readonly number[]): Path {
     path.passedCut = numbers[numbers.length - 1];
-    return loop ? undefined : path;
+    return path;
   }
 
   private leaveCut(paths: readonly Path[], number: number): void {

@@ -79,7 +79,7 @@ export class Facts {
     const keys = Sparse.differences(all.map((facts) => facts.byLine));
     const isTooMuch = keys.length * all.length > mostJoined;
     for (const key of keys) {
-      const { line } = all.find((facts) => facts.byLine.get(key))?.byLine.get(key) as Fact;
+      const [{ line }] = all.map((facts) => facts.byLine.get(key)).filter((fact) => fact !== undefined);
       const lacking = all.find((facts) => !facts.byLine.get(key));
       let range = lacking && isTooMuch ? anyWord : (lacking ?? first).range(line);
       for (const facts of all) if (!isSubset(line.range, range)) range = union(range, facts.range(line));
