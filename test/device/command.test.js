@@ -38,3 +38,11 @@ test.each([
     stderr: expect.stringMatching(message),
   });
 });
+
+test('link warns of a memory that is left no RAM to grow into, unless that is asked for', async () => {
+  const cwd = folderOf({ 'm.o': await compile(growing) });
+  const summary = async (flags) => (await ingot(`link m.o --invoke f() -o fw.elf ${flags}`.split(' '), { cwd })).stdout;
+  expect(await summary('--board netduinoplus2')).toContain('warning    no RAM is left for memory0 to grow into');
+  expect(await summary('--board netduinoplus2 --grow 0')).toMatch(/^linked(?!.*warning)/s);
+  expect(await summary('--board mps2-an386')).toMatch(/^linked(?!.*warning)/s);
+});

@@ -2,7 +2,7 @@ import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
 import { fileOf, linkWith } from '../support/device.js';
 import { compile } from '../support/firmware.js';
-import { execute, ingot } from '../support/process.js';
+import { execute, ingot, mustRun } from '../support/process.js';
 
 /** Calls go through a table that may change, so that no function is inlined. */
 const nested = `(module (table (export "table") 2 funcref) (elem (i32.const 0) $middle $divide)
@@ -27,6 +27,16 @@ test('`ingot run` names the function that trapped', async () => {
     stderr: '  in divide\n',
     status: 134,
   });
+});
+
+test("DWARF gives each function's own address, from Ingot's linker and from GNU's", async () => {
+  const byGnu = fileOf('');
+  await mustRun('arm-none-eabi-ld', ['--unresolved-symbols=ignore-all', fileOf(await compile(nested)), '-o', byGnu]);
+  for (const image of [await imageOf(nested, 'outer(0)'), byGnu]) {
+    const [, address] = /(\w+) t wasm_divide/.exec(await mustRun('llvm-nm-19', [image]));
+    const entry = await mustRun('llvm-dwarfdump-19', ['--name=divide', image]);
+    expect(Number(/DW_AT_low_pc\s+\((\w+)\)/.exec(entry)[1])).toBe(Number(`0x${address}`) & ~1);
+  }
 });
 
 test('`ingot run --timeout` ends a hang', async () => {

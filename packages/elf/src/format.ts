@@ -3,6 +3,7 @@ import type { ElfSymbol, SectionKind } from './object.js';
 
 export const identification: readonly number[] = [0x7f, 0x45, 0x4c, 0x46, 1, 1, 1];
 export const armMachine = 40;
+export const riscVMachine = 243;
 export const FileType = { relocatable: 1, executable: 2 } as const;
 export const Size = { header: 52, programHeader: 32, sectionHeader: 40, symbol: 16, relocation: 8 } as const;
 export const SectionType = {

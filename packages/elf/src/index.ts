@@ -1,5 +1,5 @@
 export { archiveMembers, isArchive } from './archive.js';
 export * from './object.js';
-export { isElf, readElf } from './read.js';
+export { isElf, readAnyElf, readElf } from './read.js';
 export { applyRelocation } from './relocate.js';
 export { writeElf } from './write.js';

@@ -5,6 +5,7 @@ import {
   FileType,
   identification,
   loadSegment,
+  riscVMachine,
   SectionFlag,
   SectionType,
   Size,
@@ -17,10 +18,15 @@ export function isElf(bytes: Uint8Array): boolean {
   return identification.slice(0, 4).every((byte, i) => bytes[i] === byte);
 }
 
-export function readElf(bytes: Uint8Array): ElfFile {
+export const readElf = (bytes: Uint8Array): ElfFile => readFor([armMachine], bytes);
+
+/** Reads a RISC-V file too. Its sections and symbols are laid out as Arm's are, and its relocations are left out. */
+export const readAnyElf = (bytes: Uint8Array): ElfFile => readFor([armMachine, riscVMachine], bytes);
+
+function readFor(machines: readonly number[], bytes: Uint8Array): ElfFile {
   if (!isElf(bytes)) throw new IngotError('malformed-input', notA('an ELF file', bytes));
   try {
-    return parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    return parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), machines);
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     throw new IngotError('malformed-input', 'the ELF file is truncated or damaged', { cause });
@@ -107,8 +113,8 @@ function loadAddressOf(segments: readonly Segment[], { flags, offset, contents }
   return holder && holder.physical + offset - holder.start;
 }
 
-function parse(file: Buffer): ElfFile {
-  if (identification.some((byte, i) => file.readUInt8(i) !== byte) || file.readUInt16LE(18) !== armMachine) {
+function parse(file: Buffer, machines: readonly number[]): ElfFile {
+  if (identification.some((byte, i) => file.readUInt8(i) !== byte) || !machines.includes(file.readUInt16LE(18))) {
     throw new IngotError('incompatible-object', 'this ELF file is not for 32-bit little-endian Arm');
   }
   const headers = Array.from({ length: file.readUInt16LE(48) }, (_, i) =>

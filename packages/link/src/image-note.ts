@@ -1,8 +1,7 @@
 /** The `.ingot.image` section: what `ingot run` must know about an image. */
 
-import { noteSection, type Section } from '@ingot/elf';
+import { noteSection, readAnyElf, type Section } from '@ingot/elf';
 import { z } from 'zod';
-import { readAnyElf } from './any-elf.js';
 import { type Board, isRiscV } from './board.js';
 import type { Console } from './options.js';
 

@@ -134,7 +134,7 @@ function imageSymbols(
     object.symbols.flatMap((symbol): ElfSymbol[] => {
       const owner = typeof symbol.section === 'number' ? object.sections[symbol.section] : undefined;
       const address = owner && addresses.get(owner);
-      if (!owner || address === undefined) return [];
+      if (!owner || address === undefined || symbol.name.startsWith('.L')) return [];
       const section = owner.kind === 'zero' ? 1 + ram.spans.findLastIndex((span) => span.address <= address) : 0;
       return [{ ...symbol, section, value: address + symbol.value }];
     }),

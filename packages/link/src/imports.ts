@@ -5,7 +5,7 @@ import type { Manifest } from '@ingot/transcode';
 import { type FunctionType, formatFunctionType } from '@ingot/wasm';
 import { typedSymbol, untypedSymbol } from './abi.js';
 import type { GuestInterface } from './inputs.js';
-import { runtimeSignature } from './runtime-objects.js';
+import { runtimeSignature } from './specialize.js';
 
 type Import = Manifest['imports'][number];
 

@@ -1,8 +1,8 @@
 /** The places in an image at which whoever runs it can learn how it ended. */
 
 import type { ElfSymbol } from '@ingot/elf';
+import { readAnyElf } from '@ingot/elf';
 import { placeOf } from '@ingot/transcode';
-import { readAnyElf } from './any-elf.js';
 import { traps } from './startup.js';
 
 export interface Landmarks {

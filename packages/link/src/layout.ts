@@ -23,6 +23,8 @@ export interface Span {
   readonly size: number;
   /** Room after it, to grow into. */
   readonly spare: number;
+  /** Of a memory whose code would grow it, if the board has no RAM left for that. */
+  readonly cannotGrow?: true;
 }
 
 export interface RamLayout {
@@ -78,8 +80,8 @@ export function layOutRam(stack: Stack, variableBytes: number, regions: readonly
   const { origin } = board.ram;
   const spans: Span[] = [];
   let end = origin;
-  const append = (name: string, size: number, spare = 0): void => {
-    spans.push({ name, address: end, size, spare });
+  const append = (name: string, size: number, spare = 0, cannotGrow = false): void => {
+    spans.push({ name, address: end, size, spare, ...(cannotGrow && { cannotGrow }) });
     end += alignUp(size + spare, regionAlign);
   };
   append('stack', stack.report.bytes);
@@ -97,8 +99,9 @@ export function layOutRam(stack: Stack, variableBytes: number, regions: readonly
   ]);
   for (const region of regions) {
     const spare = region.budget ?? shares.get(region) ?? 0;
+    const isLeftShort = region.description.kind === 'memory' && shares.get(region) === 0;
     symbols.set(region.description.spare, spare);
-    append(region.description.symbol, region.section.size, spare);
+    append(region.description.symbol, region.section.size, spare, isLeftShort);
   }
   return { spans, symbols };
 }

@@ -1,6 +1,6 @@
 import { IngotError } from '@ingot/diagnostics';
 import type { ElfFile } from '@ingot/elf';
-import { readAnyElf } from './any-elf.js';
+import { readAnyElf } from '@ingot/elf';
 import { type Board, checkMachine, checkThumb } from './board.js';
 import { linkSource } from './c/image.js';
 import { linkForeign } from './foreign/ld.js';
@@ -11,8 +11,9 @@ import { resolveImports } from './imports.js';
 import { type Drivers, type Guest, readInputs } from './inputs.js';
 import { regionsOf } from './layout.js';
 import type { LinkInput, LinkOptions, LinkResult } from './options.js';
-import { compileSystem, runtimeObjects, systickHandler } from './runtime-objects.js';
+import { compileSystem, runtimeObjects } from './runtime-objects.js';
 import { consoleOf, imageBindings } from './services.js';
+import { systickHandler } from './specialize.js';
 import { imageAllowances, sizeStack, stackUseOf } from './stack.js';
 import { chooseProgram, imageStartup, type Program } from './startup.js';
 import { definedIn, renameSymbols, undefinedIn } from './symbols.js';

@@ -1,7 +1,7 @@
 /** The map file: where everything in an image lies. */
 
 import { printable } from '@ingot/diagnostics';
-import { readAnyElf } from './any-elf.js';
+import { readAnyElf } from '@ingot/elf';
 import type { LinkResult } from './options.js';
 
 const line = (address: number, size: number, name: string): string =>

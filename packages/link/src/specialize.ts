@@ -1,18 +1,22 @@
 /** The runtime's module, fitted to one image or library. */
 import { IngotError, required } from '@ingot/diagnostics';
-import { runtimeModule } from '@ingot/runtime';
+import { isRuntimeSymbol, runtimeModule } from '@ingot/runtime';
 import {
   constant,
   decodeCode,
   decodeModule,
   encodeCode,
   type Func,
+  type FunctionType,
   type Instruction,
   instruction,
   type Module,
+  typeOfFunction,
 } from '@ingot/wasm';
-import { runtimeSignature, systickHandler } from './runtime-objects.js';
+
 import type { Binding, Bindings } from './services.js';
+
+export const systickHandler = 'ingot_systick';
 
 let decoded: Module | undefined;
 
@@ -22,6 +26,12 @@ function runtime(): Module {
 }
 
 const exportIndex = (name: string): number | undefined => runtime().exports.find((each) => each.name === name)?.index;
+
+/** Undefined for a symbol that the runtime does not define. */
+export function runtimeSignature(symbol: string): FunctionType | undefined {
+  const index = isRuntimeSymbol(symbol) ? exportIndex(symbol) : undefined;
+  return index === undefined ? undefined : typeOfFunction(runtime(), index);
+}
 
 /** Walks from the wanted exports, binding the board's imports in each function that it reaches. */
 export function specialize(wanted: readonly string[], bindings: Bindings): Module {

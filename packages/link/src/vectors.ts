@@ -4,7 +4,7 @@ import { type ElfFile, RelocationType } from '@ingot/elf';
 import type { Board } from './board.js';
 import type { Drivers } from './inputs.js';
 import { stackTopSymbol } from './layout.js';
-import { systickHandler } from './runtime-objects.js';
+import { systickHandler } from './specialize.js';
 
 export const resetSymbol = 'ingot_reset';
 export const vectorsSymbol = 'ingot_vectors';

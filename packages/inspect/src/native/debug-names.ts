@@ -1,6 +1,6 @@
 /** The names that guests gave their functions. Symbols cannot hold them, so they are in the debugging information. */
 import { IngotError } from '@ingot/diagnostics';
-import { alignUp, type ElfFile } from '@ingot/elf';
+import type { ElfFile } from '@ingot/elf';
 import { Reader, readTerminated } from '@ingot/wasm';
 
 export interface DebugName {
@@ -26,10 +26,10 @@ export function debugNamesOf({ sections }: ElfFile): DebugName[] {
       if (unitOpening.equals(reader.bytes.subarray(reader.position, reader.position + unitOpening.length))) {
         reader.take(unitOpening.length);
         const [_file, _lines] = [readTerminated(reader), word()];
-        const [symbol, address] = [symbolAt.get(reader.position), word()];
+        const [label, address] = [symbolAt.get(reader.position), word()];
         const [_size, _abbreviation] = [word(), reader.byte()];
-        // Code lies at even addresses, but GNU ld leaves these one short.
-        names.push({ name: readTerminated(reader), place: symbol ?? alignUp(address, 2) });
+
+        names.push({ name: readTerminated(reader), place: label?.replace(/^\.L/, '') ?? address });
       }
       if (end < reader.position || end > reader.bytes.length) break;
       reader.position = end;

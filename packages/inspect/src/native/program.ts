@@ -1,5 +1,5 @@
 /** An object or an image as its functions and data, each with an owner. */
-import { type ElfFile, type ElfSymbol, readElf, type Section } from '@ingot/elf';
+import { type ElfFile, type ElfSymbol, readAnyElf, type Section } from '@ingot/elf';
 import { initSymbol } from '@ingot/transcode';
 import { demangle } from '../demangle.js';
 import { Group, type Named, namingOf } from '../names.js';
@@ -48,15 +48,8 @@ function sizedSymbols({ symbols, sections }: ElfFile): Placed[] {
   });
 }
 
-const Machine = { offset: 18, arm: 40, riscV: 243 } as const;
-
-/** RISC-V's sections and symbols are laid out as Arm's are, so only the header needs disguising. */
-function readArmOrRiscV(bytes: Uint8Array): ElfFile {
-  return readElf(bytes[Machine.offset] === Machine.riscV ? bytes.with(Machine.offset, Machine.arm) : bytes);
-}
-
 export async function readProgram(bytes: Uint8Array): Promise<NativeProgram> {
-  const elf = readArmOrRiscV(bytes);
+  const elf = readAnyElf(bytes);
   const ownersInC = ownersInCOf(elf);
   const symbols = sizedSymbols(elf);
   const debugNames = debugNamesOf(elf);

@@ -1,7 +1,7 @@
 /** An image from a guest in C, by the user's compiler and its linker. */
 import { IngotError } from '@ingot/diagnostics';
+import { readAnyElf } from '@ingot/elf';
 import { anyCpu, type Machine } from '@ingot/transcode';
-import { readAnyElf } from '../any-elf.js';
 import { type Board, checkMachine, isRiscV } from '../board.js';
 import { linkByScript } from '../foreign/ld.js';
 import { Workshop } from '../foreign/workshop.js';
@@ -11,8 +11,8 @@ import { resolveImports } from '../imports.js';
 import type { Drivers, SourceGuest } from '../inputs.js';
 import { flashNeeds, regionsOf } from '../layout.js';
 import type { LinkOptions } from '../options.js';
-import { systickHandler } from '../runtime-objects.js';
 import { consoleOf, flag, imageBindings } from '../services.js';
+import { systickHandler } from '../specialize.js';
 import { imageAllowances, sizeStack } from '../stack.js';
 import { imageStartup, type Program } from '../startup.js';
 import { handlersOf, resetSymbol } from '../vectors.js';

@@ -10,9 +10,8 @@ import {
   transcodeSystem,
 } from '@ingot/transcode';
 import { type FunctionType, type Module, pruneModule } from '@ingot/wasm';
-import { runtimeSignature } from '../runtime-objects.js';
 import type { Bindings } from '../services.js';
-import { specialize } from '../specialize.js';
+import { runtimeSignature, specialize } from '../specialize.js';
 import { traps } from '../startup.js';
 import type { SystemModule } from '../system-module.js';
 

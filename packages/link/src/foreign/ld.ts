@@ -1,7 +1,6 @@
 /** Linking by the user's ld, for drivers and for C. It runs twice: the first time only to learn how much RAM their variables take. */
 import { IngotError, quoted, required } from '@ingot/diagnostics';
-import { type ElfFile, isLoaded, writeElf } from '@ingot/elf';
-import { readAnyElf } from '../any-elf.js';
+import { type ElfFile, isLoaded, readAnyElf, writeElf } from '@ingot/elf';
 import { flashContents } from '../formats.js';
 import type { Image, Parts } from '../image.js';
 import type { Drivers } from '../inputs.js';

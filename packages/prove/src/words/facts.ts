@@ -241,7 +241,12 @@ export class Facts {
     const [a, b] = args;
     const ofBoth = (known: Range): Facts | undefined => this.learn(a, known, depth)?.learn(b, known, depth);
     const zeros = Math.min(range.bits, zerosBelow(range.low));
-    if (kind === 'sum') return args.length === 1 ? this.learn(a, this.divided(line, range), depth) : this;
+    if (kind === 'sum' && args.length === 1) return this.learn(a, this.divided(line, range), depth);
+    if (kind === 'sum') {
+      // A counter that goes in twos leaves the lowest bit as it was.
+      const kept = Math.min(range.bits, zerosBelow(line.factors[args.length - 1]));
+      return kept > 0 ? this.learn(this.words.prefix(line, args.length - 1), endingIn(kept, range.low), depth) : this;
+    }
     if (kind === 'or') return zeros > 0 ? ofBoth(endingIn(zeros, 0)) : this;
     if ((kind === 'field' || kind === 'signed-field') && start === 0) {
       const isWhole = unsigned(a.range)[1] < 2 ** size;

@@ -45,6 +45,9 @@ const abbreviations = [
   0,
 ];
 
+/** A linker sets the Thumb bit in any reference to a function's own symbol, and DWARF's addresses must not have it. */
+export const startLabel = (symbol: string): string => `.L${symbol}`;
+
 class DebugSection extends Writer {
   readonly sectionName: string;
   readonly relocations: Relocation[] = [];
@@ -68,9 +71,8 @@ class DebugSection extends Writer {
     return this.word(addend);
   }
 
-  /** A function's symbol has the Thumb bit, which an address must not. */
   startOf(symbol: string): this {
-    return this.reference(symbol, -1);
+    return this.reference(startLabel(symbol), 0);
   }
 
   /** What `write` writes, after a word with its length. */

@@ -14,7 +14,7 @@ import type { DataObject, NativeFunction, Program } from '../program.js';
 import { hintsSection } from '../trail.js';
 import type { Assembled } from './assemble.js';
 import { attributesSection } from './attributes.js';
-import { debugSections } from './dwarf.js';
+import { debugSections, startLabel } from './dwarf.js';
 
 /** ELF numbers sections with 16 bits, so beyond this many, neighbours of one kind share. */
 const mostSections = 8000;
@@ -86,6 +86,7 @@ function codeFragment({ symbol, exported }: NativeFunction, { bytes, relocations
     symbols: [
       ...mapping('$t', 0),
       ...data.flatMap(([start, end]) => [...mapping('$d', start), ...mapping('$t', end)]),
+      { name: startLabel(symbol), value: 0, size: 0, type: 'none', binding: 'local' },
       { name: symbol, value: 1, size: bytes.length, type: 'function', binding: exported ? 'global' : 'local' },
     ],
   };

@@ -100,6 +100,9 @@ export function linkSummary(report: LinkStageReport): string[] {
       'stack',
       forDrivers === undefined ? stack : `${stack}; ${formatBytes(forDrivers)} is left for drivers, unchecked`,
     ),
+    ...('ram' in report ? report.ram : [])
+      .filter(({ cannotGrow }) => cannotGrow)
+      .map(({ name }) => row('warning', `no RAM is left for ${name} to grow into; --grow 0 says that it need not`)),
     ...needs,
   ];
 }
