@@ -3,12 +3,13 @@
 import { setFlagsFromString } from 'node:v8';
 
 const flags = [
-  // Each function is compiled once, and not again inside each of its callers.
-  '--max-inlined-bytecode-size=60',
+  // Each function and each loop is compiled once, and not again in every caller or for a first iteration.
+  '--no-turbo-inlining',
+  '--no-turbo-loop-peeling',
   // An inlined `map` gives another kind of array than the built-in one, which undoes the code of all that read it.
   '--no-turbo-inline-array-builtins',
-  // Only what is three times as hot as usual is optimized.
-  '--interrupt-budget=200000',
+  // Only what is over four times as hot as usual is optimized.
+  '--interrupt-budget=300000',
   // The young generation reaches its full size at once.
   '--semi-space-growth-factor=16',
 ];
