@@ -46,3 +46,11 @@ test('link warns of a memory that is left no RAM to grow into, unless that is as
   expect(await summary('--board netduinoplus2 --grow 0')).toMatch(/^linked(?!.*warning)/s);
   expect(await summary('--board mps2-an386')).toMatch(/^linked(?!.*warning)/s);
 });
+
+test("link names a function that recurses as Rust's source does", async () => {
+  const recursive = `(module (func $_RNvCs1234_5meter4walk (export "f") (param i32) (result i32)
+    (i32.add (call 0 (local.get 0)) (call 0 (i32.const 1)))))`;
+  const cwd = folderOf({ 'm.o': await compile(recursive) });
+  const { stdout } = await ingot(['link', 'm.o', '--invoke', 'f(1)', '-o', 'fw.elf'], { cwd });
+  expect(stdout).toContain('checked, since `meter::walk` may recurse');
+});

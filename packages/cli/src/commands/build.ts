@@ -3,6 +3,7 @@ import { artifactFiles, refuseOverwriting, writeFiles } from '../files.js';
 import { command } from './command.js';
 import { linkFiles, linkFlags, linkOptions, linkSummary } from './device/link.js';
 import { fuseFlags, fuseOptions, fuseSummary } from './fuse.js';
+import { withPlainNames } from './plain-names.js';
 import {
   optimizeFiles,
   optimizeFlags,
@@ -59,8 +60,7 @@ export const buildCommand = command({
       [
         ...fuseSummary(fuse.report),
         ...optimizeSummary(optimize.report),
-        ...transcodeSummary(transcode.report),
-        ...linkSummary(link.report),
+        ...(await withPlainNames([...transcodeSummary(transcode.report), ...linkSummary(link.report)])),
         ...signingSummary(flags),
       ],
     );

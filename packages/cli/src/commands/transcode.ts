@@ -4,6 +4,7 @@ import type { InferredOptionTypes } from 'yargs';
 import type { TranscodeOptions } from '../api/transcode.js';
 import { artifactFiles, type Files, isDevice, writeFiles } from '../files.js';
 import { command } from './command.js';
+import { withPlainNames } from './plain-names.js';
 import { cacheFlags, passFlags, passOptions } from './proof/optimize.js';
 import { sizeFlag } from './size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from './stage-io.js';
@@ -96,7 +97,7 @@ export const transcodeCommand = command({
     const headers = headerFiles(flags.output, result.report);
     writeFiles([...artifactFiles(flags.output, result), ...headers]);
     session.result(result.report, [
-      ...transcodeSummary(result.report),
+      ...(await withPlainNames(transcodeSummary(result.report))),
       ...signingSummary(flags),
       ...headers.map(([path]) => row('header', path)),
     ]);

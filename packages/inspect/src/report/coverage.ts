@@ -48,10 +48,11 @@ export function machineCoverage(transcode: ClaimedStage | undefined): Coverage {
   const { proved, recompiled, unknown } = outcome.proof;
   const isWhole = outcome.machineCodeProved && unknown.length === 0;
   const again = recompiled.length > 0 ? ` ${recompiled.length} had to be compiled again.` : '';
+  const doubt = unknown.length > 0 ? ' Each of those proofs relies on the functions that have none.' : '';
   return {
     subject,
     extent: proved === 0 ? 'none' : isWhole ? 'whole' : 'part',
-    reason: `${proved} of the guest's ${counted(proved + unknown.length, 'function')} matched to their wasm.${again}`,
+    reason: `${proved} of the guest's ${counted(proved + unknown.length, 'function')} matched to their wasm.${again}${doubt}`,
   };
 }
 

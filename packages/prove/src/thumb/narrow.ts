@@ -10,7 +10,7 @@ import {
   type Shift,
   sp,
 } from './instruction.js';
-import { type Pattern, pattern, signExtended } from './patterns.js';
+import { type Fields, type Pattern, pattern, signExtended } from './patterns.js';
 import { listed, single, stack } from './transfers.js';
 
 export const shifts: readonly Shift[] = ['lsl', 'lsr', 'asr', 'ror'];
@@ -23,6 +23,11 @@ export function data(
   second: Operand,
 ): Data {
   return { kind: 'data', name, setsFlags, to, first, second };
+}
+
+/** `u` says that it is unsigned, and `b` that it is of a byte. */
+export function extension({ u, b, d, m }: Fields): Instruction {
+  return { kind: 'extract', name: `${u ? 'u' : 's'}xt${b ? 'b' : 'h'}`, to: d, from: m, low: 0, width: b ? 8 : 16 };
 }
 
 const compare = (name: DataOperation, first: number, second: Operand): Data =>
@@ -86,14 +91,7 @@ export const narrowPatterns: readonly Pattern[] = [
   pattern('1001 l ttt iiiiiiii', ({ l, t, i }) => single(l === 1, { bytes: 4 }, t, sp, { value: 4 * i })),
 
   pattern('10110000 o iiiiiii', ({ o, i }) => data(o ? 'sub' : 'add', false, sp, sp, { value: 4 * i })),
-  pattern('10110010 u b mmm ddd', ({ u, b, m, d }) => ({
-    kind: 'extract',
-    name: `${u ? 'u' : 's'}xt${b ? 'b' : 'h'}`,
-    to: d,
-    from: m,
-    low: 0,
-    width: b ? 8 : 16,
-  })),
+  pattern('10110010 u b mmm ddd', extension),
   pattern('1011 o0i1 iiiii nnn', ({ o, i, n }) => ({
     kind: 'branch-on-zero',
     distance: 2 * i,

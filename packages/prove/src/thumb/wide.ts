@@ -1,6 +1,6 @@
 /** The 32-bit integer encodings. */
 import { type Compute, type DataOperation, type Instruction, lr, type Operand, pc, sp } from './instruction.js';
-import { data, shifts } from './narrow.js';
+import { data, extension, shifts } from './narrow.js';
 import { areGeneral, type Fields, type Pattern, pattern, signExtended } from './patterns.js';
 import { listed, single, stack, words } from './transfers.js';
 
@@ -129,18 +129,7 @@ export const widePatterns: readonly Pattern[] = [
     ({ y, s, n, d, m }) =>
       areGeneral(d, n, m) && data('mov', s === 1, d, undefined, { register: n, shift: shifts[y], by: m }),
   ),
-  pattern(
-    '111110100 b0u 1111 1111 dddd 1000 mmmm',
-    ({ b, u, d, m }) =>
-      areGeneral(d, m) && {
-        kind: 'extract',
-        name: `${u ? 'u' : 's'}xt${b ? 'b' : 'h'}`,
-        to: d,
-        from: m,
-        low: 0,
-        width: b ? 8 : 16,
-      },
-  ),
+  pattern('111110100 b0u 1111 1111 dddd 1000 mmmm', (f) => areGeneral(f.d, f.m) && extension(f)),
   pattern('111110101001 nnnn 1111 dddd 1010 mmmm', ({ n, d, m }) => n === m && compute('rbit', d, m)),
   pattern('111110101011 nnnn 1111 dddd 1000 mmmm', ({ n, d, m }) => n === m && compute('clz', d, m)),
   pattern('111110110000 nnnn 1111 dddd 0000 mmmm', ({ n, d, m }) => compute('mul', d, n, m)),

@@ -3,6 +3,7 @@ import type { InferredOptionTypes } from 'yargs';
 import type { LinkOptions, LinkStageReport } from '../../api/link.js';
 import { artifactFiles, type Files, readFile, refuseOverwriting, writeFiles } from '../../files.js';
 import { command } from '../command.js';
+import { withPlainNames } from '../plain-names.js';
 import { sizeFlag } from '../size-flag.js';
 import { commonOptions, readInputs, row, signingSummary, stageFlags } from '../stage-io.js';
 
@@ -124,6 +125,6 @@ export const linkCommand = command({
       ...linkFiles(flags, result.report, [...flags.objects, flags.output]),
       ...artifactFiles(flags.output, result),
     ]);
-    session.result(result.report, [...linkSummary(result.report), ...signingSummary(flags)]);
+    session.result(result.report, [...(await withPlainNames(linkSummary(result.report))), ...signingSummary(flags)]);
   },
 });

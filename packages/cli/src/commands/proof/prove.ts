@@ -2,6 +2,7 @@ import type { ModuleVerdict } from '@ingot/optimize';
 import type { ObjectVerdict } from '@ingot/transcode/proved';
 import { readFile } from '../../files.js';
 import { command } from '../command.js';
+import { withPlainNames } from '../plain-names.js';
 import { sizeFlag } from '../size-flag.js';
 import { row } from '../stage-io.js';
 import { memoryFlags } from '../transcode.js';
@@ -61,7 +62,7 @@ export const proveCommand = command({
       guestStack: sizeFlag('guest-stack', flags['guest-stack']),
       onProgress: session.onProgress,
     });
-    session.result(result, summary(result));
+    session.result(result, await withPlainNames(summary(result)));
     return result.verdict === 'proved' ? 0 : 1;
   },
 });
