@@ -9,6 +9,8 @@ import { mustRun, scratchFolder } from '../test/support/process.js';
 import { root } from '../tools/run.js';
 import { gccFlags } from './routes.js';
 
+const turns = 5;
+
 /** Runs a script of bash, whose `times` adds up the children's CPU time over all their threads. */
 async function timeScript(script, module, cwd = scratchFolder()) {
   writeFileSync(join(cwd, 'in.wasm'), module);
@@ -71,14 +73,24 @@ function hugeFunction(steps) {
       ${Array.from({ length: steps }, (_, i) => step(i)).join('\n')} (local.get 0)))`);
 }
 
+/** A shared machine's speed drifts, so the two take turns, and each gives its median. */
+async function timeInTurn(module) {
+  const [peer, ingot] = [[], []];
+  for (let turn = 0; turn < turns; turn++) {
+    peer.push(await timePeer(module));
+    ingot.push(await timeIngot(module));
+  }
+  const median = (runs) => runs.sort((a, b) => a.wall - b.wall)[turns >> 1];
+  return { peer: median(peer), ingot: median(ingot) };
+}
+
 export async function measureBuildTime() {
   const component = readFileSync(await rustCommand());
   const { bytes } = await fuse([{ name: 'rust', bytes: component }], { memory: 'multi' });
   const home = scratchFolder();
   const timeProvedBuild = () => timeScript('node "$INGOT" build in.wasm -o out.elf', component, home);
   return {
-    peer: await timePeer(bytes),
-    ingot: await timeIngot(bytes),
+    ...(await timeInTurn(bytes)),
     tenfold: await timeIngot(repeated(bytes, 10)),
     largeFunction: await timeIngot(await hugeFunction(500), '--invoke "run(0)"'),
     tenfoldFunction: await timeIngot(await hugeFunction(5000), '--invoke "run(0)"'),
