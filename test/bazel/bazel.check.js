@@ -46,7 +46,7 @@ test('buildifier finds nothing', async () => {
 test("the example's tests all run, and pass", async () => {
   firstRun = await first.build('test', '//...', cache.flag);
   succeeded(firstRun);
-  assert.match(firstRun.stdout + firstRun.stderr, /Executed 7 out of 7 tests: 7 tests pass/);
+  assert.match(firstRun.stdout + firstRun.stderr, /Executed 8 out of 8 tests: 8 tests pass/);
 });
 
 test('the tests that should fail do, each for its reason', async () => {
