@@ -103,7 +103,7 @@ test('a TypeScript program compiles against the API, and builds firmware that bo
     reported: 'verified',
     progressed: true,
     aborted: 'AbortError',
-    mistyped: 'malformed-input',
+    mistyped: 'usage',
   });
   await assertBoots(join(cwd, 'api.elf'), '14\n');
 });
