@@ -1,12 +1,11 @@
 // The three components of examples/sensor-pipeline through the C target, on three processors.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { pipelineOnWasmtime } from '../device/pipeline.js';
 import { sensorPipeline } from '../support/composed.js';
 import { ingot, scratchFolder } from '../support/process.js';
-import { bootOn } from './qemu.js';
+import { boot } from '../support/qemu.js';
 
 const stdout = await pipelineOnWasmtime();
 const parts = await sensorPipeline('--small');
@@ -36,6 +35,6 @@ for (const [board, cc] of [
       image,
     ]);
     assert.equal(built.status, 0, built.stderr);
-    assert.deepEqual(await bootOn(board, readFileSync(image)), { stdout, stderr: '', status: 0 });
+    assert.deepEqual(await boot(image, { machine: board }), { stdout, stderr: '', status: 0 });
   });
 }

@@ -6,9 +6,9 @@ import { describe, expect, test } from 'vitest';
 import { folderOf, linkWith } from '../support/device.js';
 import { wat } from '../support/firmware.js';
 import { mustRun } from '../support/process.js';
+import { boot } from '../support/qemu.js';
 import { adder, workspace } from '../support/workspace.js';
 import { toC } from './host.js';
-import { bootOn } from './qemu.js';
 
 const sourceOf = async (text) => (await toC(await wat(text))).bytes;
 const numbers = `(module (import "board" "gain" (func $gain (param f32) (result f32))) (memory 64 256 (pagesize 1))
@@ -40,14 +40,14 @@ describe.each([
   test('a guest and its driver compute, at an odd address', async () => {
     const drivers = [await driverFor(gcc, flags)];
     const { bytes } = linkWith(await sourceOf(numbers), { board, drivers, cflags, invoke: 'mix(3, 2)' });
-    expect(await bootOn(board, bytes)).toEqual({ stdout: mixed, stderr: '', status: 0 });
+    expect(await boot(bytes, { machine: board })).toEqual({ stdout: mixed, stderr: '', status: 0 });
   });
 
   test("a driver's fault ends in a trap, and its handler for an interrupt that is not there is refused", async () => {
     const linkFor = async (source) =>
       linkWith(await sourceOf(numbers), { board, drivers: [await driverFor(gcc, flags, source)], invoke: 'mix(3, 2)' });
     const { bytes } = await linkFor('float board__gain(const void *caller, float a) { __builtin_trap(); }');
-    expect(await bootOn(board, bytes)).toMatchObject({ stdout: 'trap: hardware fault\n', status: 134 });
+    expect(await boot(bytes, { machine: board })).toMatchObject({ stdout: 'trap: hardware fault\n', status: 134 });
     await expect(linkFor(`${gain} void ingot_irq_32(void) {}`)).rejects.toThrow(/no such interrupt/);
   });
 
@@ -61,7 +61,10 @@ describe.each([
       cflags,
       invoke: 'depth(-1)',
     });
-    expect(await bootOn(board, bytes)).toMatchObject({ stdout: 'trap: call stack exhausted\n', status: 134 });
+    expect(await boot(bytes, { machine: board })).toMatchObject({
+      stdout: 'trap: call stack exhausted\n',
+      status: 134,
+    });
   });
 });
 

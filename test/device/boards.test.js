@@ -1,6 +1,5 @@
 import { builtInBoard, builtInBoardFile, builtInBoardNames, parseBoard } from '@ingot/link';
 import { describe, expect, test } from 'vitest';
-import { bootOn } from '../c-target/qemu.js';
 import { compileDriver, fileOf, linkWith } from '../support/device.js';
 import { compile } from '../support/firmware.js';
 import { execute, ingot, mustRun } from '../support/process.js';
@@ -44,7 +43,7 @@ const onlyThroughC = ['microbit', 'virt-rv32'];
 
 test.each(onlyThroughC)('%s keeps time and prints over semihosting, through C', async (board) => {
   const { bytes } = linkWith(await compile(sleepAndTrap, { board, target: 'c' }), { board });
-  expect(await bootOn(board, bytes, counted)).toMatchObject({ stdout, status: 134 });
+  expect(await boot(bytes, { machine: board, args: counted })).toMatchObject({ stdout, status: 134 });
 });
 
 test("through C, a UART's registers are still read and written as words", async () => {
